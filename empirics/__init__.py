@@ -1,0 +1,1 @@
+"""The methods: DataFrames in, result objects out."""

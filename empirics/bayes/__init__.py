@@ -1,0 +1,1 @@
+"""Tools that the Bayesian estimators share. Private: names here may change."""

@@ -1,0 +1,152 @@
+"""Run Markov chains in blocks, with checkpoints from which a killed run resumes exactly."""
+
+import hashlib
+import json
+import os
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from empirics._parallel import generator, run_tasks
+from empirics._types import Array, Progress
+from empirics.errors import EmpiricsError
+
+CHECKPOINT_FORMAT = 1
+MAX_DRAWS = 50_000_000
+MAX_KEPT = 500_000
+_BLOCKS = 20
+_CHAIN_STREAM = 101
+
+Arrays = dict[str, Array]
+Advance = Callable[[Arrays, int, int, np.random.Generator], Arrays]
+"""``advance(state, kept, thin, rng)`` makes ``kept * thin`` steps, changes the arrays of ``state``
+in place, and returns every ``thin``-th draw as arrays whose first axis has length ``kept``."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How many draws each chain keeps."""
+
+    chains: int
+    kept: int
+    thin: int
+
+    @classmethod
+    def of(cls, draws: int, chains: int, thin: int) -> "Schedule":
+        """Share ``draws``, counted before thinning, among the chains, rounding up."""
+        if chains < 1 or thin < 1:
+            raise EmpiricsError(f"Chains ({chains}) and thinning ({thin}) must be 1 or more.")
+        if not 4 * chains * thin <= draws <= MAX_DRAWS:
+            raise EmpiricsError(
+                f"With {chains} chains thinned by {thin}, the number of draws must be from "
+                f"{4 * chains * thin:,} to {MAX_DRAWS:,}, not {draws:,}."
+            )
+        if draws > MAX_KEPT * thin:
+            raise EmpiricsError(
+                f"At most {MAX_KEPT:,} draws can be kept. Thin {draws:,} draws by "
+                f"{-(-draws // MAX_KEPT)} or more."
+            )
+        return cls(chains, -(-draws // (chains * thin)), thin)
+
+    @property
+    def draws(self) -> int:
+        """Draws made, over all chains, before thinning."""
+        return self.chains * self.kept * self.thin
+
+
+def fingerprint(values: Array) -> str:
+    """Return the SHA-256 hash of an array's numbers."""
+    return hashlib.sha256(np.ascontiguousarray(values, dtype="<f8").tobytes()).hexdigest()
+
+
+class Checkpoint:
+    """A folder of finished pieces of one run. ``folder=None`` keeps nothing.
+
+    ``identity`` holds, as JSON values, everything that the draws depend on. A folder left by a
+    run with another identity is refused.
+    """
+
+    def __init__(self, folder: Path | str | None, identity: Mapping[str, Any]) -> None:
+        self.folder = None if folder is None else Path(folder)
+        if self.folder is None:
+            return
+        ours = json.loads(json.dumps({"format_version": CHECKPOINT_FORMAT, **identity}))
+        path = self.folder / "run.json"
+        if not path.exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            path.with_suffix(".part").write_text(json.dumps(ours), encoding="utf-8")
+            os.replace(path.with_suffix(".part"), path)
+        try:
+            theirs = json.loads(path.read_text(encoding="utf-8"))
+        except ValueError:
+            raise EmpiricsError(f"{path} is damaged. Delete its folder to start afresh.") from None
+        changed = sorted(key for key in ours | theirs if ours.get(key) != theirs.get(key))
+        if changed:
+            raise EmpiricsError(
+                f"{self.folder} holds an unfinished run that differs in: {', '.join(changed)}. "
+                "Repeat that run to resume it, or delete the folder to start afresh."
+            )
+
+    def remember(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
+        """Return the piece saved under ``name``, computing and saving it if it is not there."""
+        if self.folder is None:
+            return compute()
+        path = self.folder / f"{name}.npz"
+        try:
+            with np.load(path) as saved:
+                return dict(saved)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            pass  # Absent or cut short. Its seed is fixed, so computing it again loses nothing.
+        arrays: dict[str, Any] = compute()
+        with path.with_suffix(".part").open("wb") as file:
+            np.savez(file, **arrays)
+        os.replace(path.with_suffix(".part"), path)
+        return arrays
+
+
+def run_chains(
+    advance: Advance,
+    starts: Sequence[Arrays],
+    schedule: Schedule,
+    *,
+    seed: int,
+    checkpoint: Checkpoint,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    stage: str = "Sampling",
+) -> Arrays:
+    """Advance each chain from its start and return arrays of shape ``(chain, draw, ...)``.
+
+    Each block of each chain has its own random stream, so the draws depend neither on the number
+    of workers nor on where an earlier attempt stopped.
+    """
+    states = [{name: np.array(value) for name, value in start.items()} for start in starts]
+    edges = np.unique(np.linspace(0, schedule.kept, _BLOCKS + 1).astype(int))
+    draws: Arrays = {}
+
+    def run_block(task: tuple[int, int, Arrays]) -> Arrays:
+        chain, block, state = task
+
+        def compute() -> Arrays:
+            rng = generator(seed, _CHAIN_STREAM, chain, block)
+            kept = advance(state, int(edges[block + 1] - edges[block]), schedule.thin, rng)
+            return kept | {f"state.{name}": value for name, value in state.items()}
+
+        return checkpoint.remember(f"chain{chain}-block{block}", compute)
+
+    for block in range(len(edges) - 1):
+        tasks = [(chain, block, state) for chain, state in enumerate(states)]
+        for chain, piece in enumerate(run_tasks(run_block, tasks, jobs=jobs)):
+            states[chain] = {name: piece.pop(f"state.{name}") for name in states[chain]}
+            for name, values in piece.items():
+                if name not in draws:
+                    shape = (schedule.chains, schedule.kept, *values.shape[1:])
+                    draws[name] = np.empty(shape, values.dtype)
+                draws[name][chain, edges[block] : edges[block + 1]] = values
+        if progress:
+            progress(stage, block + 1, len(edges) - 1)
+    return draws

@@ -1,0 +1,1 @@
+"""Figures. Private: reach them through the ``plot`` methods of results."""

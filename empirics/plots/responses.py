@@ -1,0 +1,58 @@
+"""Figures of impulse responses."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from empirics.plots.style import PERIOD_NAMES, grid, label, legend, line, styled, zero_line
+from empirics.responses import Responses
+
+
+@styled
+def plot_responses(
+    sets: Mapping[str, Responses], labels: Mapping[str, str] | None = None
+) -> Figure:
+    """Overlay named sets of responses to one shock each, a line per set and regime.
+
+    The first set decides the panels, their units and the length of a period.
+    """
+    curves: dict[str, Responses] = {}
+    for name, responses in sets.items():
+        for regime in responses.regimes:
+            key = ", ".join(filter(None, [name, label(regime, labels)]))
+            curves[key] = responses.select(regimes=[regime])
+        if not responses.regimes:
+            curves[name or "Estimate"] = responses
+
+    first = next(iter(sets.values()))
+    count = len(first.variables)
+    columns = 2 if count in (2, 4) else 4 if count in (7, 8) else 3
+    figure, panels = grid(count, columns)
+    entries: dict[str, Any] = {}
+    for place, (axes, variable) in enumerate(zip(panels, first.variables, strict=True)):
+        zero_line(axes)
+        for position, (name, curve) in enumerate(curves.items()):
+            if variable not in curve.variables:
+                continue
+            own = curve.select(variables=[variable])
+            path, style = own.estimate.values.ravel(), line(position)
+            horizons = range(len(path))
+            (entries[name],) = axes.plot(horizons, path, zorder=3, **style)
+            if own.draws is not None:
+                lower, upper = (edge.values.ravel() for edge in own.bands())
+                key = f"{own.level:.0%} band" + (f": {name}" if len(curves) > 1 else "")
+                entries[key] = axes.fill_between(
+                    horizons, lower, upper, linestyle=style["linestyle"], linewidth=0.6,
+                    facecolor=(style["color"], 0.08 if position else 0.18),
+                    edgecolor=(style["color"], 0.7 if position else 0.0),
+                )  # fmt: skip
+        axes.set_title(label(variable, labels))
+        axes.set_ylabel(first.units.get(variable, "%"))
+        if place >= count - columns:
+            axes.set_xlabel(f"{PERIOD_NAMES[first.periods_per_year].capitalize()}s after the shock")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
+        axes.margins(x=0)
+    legend(figure, entries if len(entries) > 1 else {})
+    return figure

@@ -1,0 +1,116 @@
+"""Figures of dated series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from empirics._types import Array
+from empirics.plots import style
+
+Spans = Sequence[tuple[pd.Period, pd.Period]]
+"""First and last period of each spell to shade."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One panel of a timeline.
+
+    Attributes
+    ----------
+    title, unit : str
+        The panel's heading and the label of its vertical axis.
+    lines : DataFrame, optional
+        A line per column, on a PeriodIndex or a numeric index.
+    bars : DataFrame, optional
+        Columns to stack, positive values upwards and negative ones downwards.
+    band : tuple of (str, Series, Series), optional
+        A label and the lower and upper edge of a band.
+    limits : tuple of float, optional
+        Range of the vertical axis.
+    """
+
+    title: str
+    unit: str
+    lines: pd.DataFrame | None = None
+    bars: pd.DataFrame | None = None
+    band: tuple[str, pd.Series, pd.Series] | None = None
+    limits: tuple[float, float] | None = None
+
+
+def years(index: pd.Index) -> Array:
+    """Place each period at its middle, in years. A numeric index is left as it is."""
+    if not isinstance(index, pd.PeriodIndex):
+        return np.asarray(index, dtype=float)
+    first, last = index.asfreq("M", "start").asi8, index.asfreq("M", "end").asi8
+    return 1970 + (first + last + 1) / 24
+
+
+def _stack(axes: Axes, parts: pd.DataFrame) -> dict[str, Any]:
+    time = years(parts.index)
+    step = time[1] - time[0]
+    edges = np.append(time, time[-1] + step) - step / 2
+    top, bottom = np.zeros(len(parts)), np.zeros(len(parts))
+    entries = {}
+    for position, name in enumerate(parts.columns):
+        values = parts[name].to_numpy()
+        base = np.where(values >= 0, top, bottom)
+        entries[str(name)] = axes.stairs(
+            base + values, edges, baseline=base, fill=True, linewidth=0, edgecolor="white",
+            facecolor=(style.COLOURS[position % 8], 0.85), hatch=style.HATCHES[position % 8],
+        )  # fmt: skip
+        top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
+    axes.use_sticky_edges = False
+    return entries
+
+
+def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
+    entries = {} if chart.bars is None else _stack(axes, chart.bars)
+    if chart.lines is not None:
+        for position, name in enumerate(chart.lines.columns):
+            look = style.line(position) | ({} if chart.bars is None else {"color": "black"})
+            (entries[str(name)],) = axes.plot(years(chart.lines.index), chart.lines[name], **look)
+    if chart.band is not None:
+        name, lower, upper = chart.band
+        entries[name] = axes.fill_between(
+            years(lower.index), lower, upper, color=style.COLOURS[0], alpha=0.18, linewidth=0
+        )
+    return entries
+
+
+@style.styled
+def plot_series(
+    charts: Sequence[Chart], recessions: Spans = (), xlabel: str = "", height: float = 2.1
+) -> Figure:
+    """Draw charts above each other on one time axis, with recessions shaded."""
+    figure, panels = style.grid(len(charts), 1, height, sharex=True)
+    shading: dict[str, Any] = {}
+    for axes, chart in zip(panels, charts, strict=True):
+        entries = _draw(axes, chart)
+        if len(entries) > 1:
+            axes.legend(
+                list(entries.values()), list(entries), loc="upper center", fontsize=8,
+                ncols=min(len(entries), 5), bbox_to_anchor=(0.5, -0.2 if xlabel else -0.11),
+            )  # fmt: skip
+        if chart.limits:
+            axes.set_ylim(chart.limits)
+        elif axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
+            style.zero_line(axes)
+        axes.set(title=chart.title, ylabel=chart.unit, xlabel=xlabel)
+        axes.tick_params(labelbottom=True)
+        axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
+    left = min(axes.dataLim.x0 for axes in panels)
+    right = max(axes.dataLim.x1 for axes in panels)
+    for first, last in recessions:
+        start = 1970 + first.asfreq("M", "start").ordinal / 12
+        end = 1970 + (last.asfreq("M", "end").ordinal + 1) / 12
+        for axes in panels if end > left and start < right else []:
+            shading["Recessions"] = axes.axvspan(start, end, color="#dddddd", lw=0, zorder=0)
+    panels[0].set_xlim(left, right)
+    style.legend(figure, shading)
+    return figure

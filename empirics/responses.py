@@ -1,0 +1,186 @@
+"""Impulse responses, in the one form that every VAR and every structural model returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from empirics._types import Array
+from empirics.errors import EmpiricsError, _unknown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _band(draws: Array, level: float) -> tuple[Array, Array, Array]:
+    """Return the lower edge, median and upper edge along the first axis, leaving out NaN."""
+    ordered = np.sort(draws, axis=0)  # NaN sorts last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=0, keepdims=True) - 1, 0)
+
+    def quantile(probability: float) -> Array:
+        position = probability * last
+        below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
+        above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
+        return (below + (above - below) * (position % 1))[0]
+
+    return quantile((1 - level) / 2), quantile(0.5), quantile((1 + level) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """Responses of variables to shocks. Horizon 0 is the impact.
+
+    Attributes
+    ----------
+    estimate : xarray.DataArray
+        Dimensions ``([regime,] shock, variable, horizon)``. Logged variables are in percent and
+        rates in percentage points per period, unless ``units`` says otherwise.
+    draws : xarray.DataArray or None
+        Bootstrap or posterior draws, with a leading ``draw`` dimension. NaN marks a draw in which
+        a response does not exist; bands leave those out.
+    level : float
+        Probability that the pointwise bands cover.
+    periods_per_year : int
+        4 if a horizon is a quarter, 1 if it is a year, 12 if it is a month.
+    units : mapping of str to str
+        Axis labels of the variables that are not in percent.
+    """
+
+    estimate: xr.DataArray
+    draws: xr.DataArray | None = None
+    level: float = 0.95
+    periods_per_year: int = 4
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        estimate: Array,
+        *,
+        shocks: Sequence[str],
+        variables: Sequence[str],
+        regimes: Sequence[str] | None = None,
+        draws: Array | None = None,
+        level: float = 0.95,
+        periods_per_year: int = 4,
+        units: Mapping[str, str] | None = None,
+    ) -> Responses:
+        """Label an array of shape ``([regimes,] shocks, variables, horizons)``.
+
+        ``draws`` has the same shape behind a leading axis of draws.
+        """
+        coords = {} if regimes is None else {"regime": list(regimes)}
+        coords |= {"shock": list(shocks), "variable": list(variables)}
+        labels = {**coords, "horizon": np.arange(np.shape(estimate)[-1])}
+        return cls(
+            xr.DataArray(estimate, labels, list(labels)),
+            None if draws is None else xr.DataArray(draws, labels, ["draw", *labels]),
+            level,
+            periods_per_year,
+            dict(units or {}),
+        )
+
+    @property
+    def shocks(self) -> list[str]:
+        """Names of the shocks."""
+        return self._labels("shock")
+
+    @property
+    def variables(self) -> list[str]:
+        """Names of the responding variables."""
+        return self._labels("variable")
+
+    @property
+    def regimes(self) -> list[str]:
+        """Names of the regimes; empty if responses do not depend on one."""
+        return self._labels("regime")
+
+    def _labels(self, dimension: str) -> list[str]:
+        if dimension not in self.estimate.dims:
+            return []
+        return [str(label) for label in self.estimate.coords[dimension].values]
+
+    def _map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Responses:
+        draws = None if self.draws is None else change(self.draws)
+        return replace(self, estimate=change(self.estimate), draws=draws)
+
+    def select(
+        self,
+        *,
+        shocks: Sequence[str] | None = None,
+        variables: Sequence[str] | None = None,
+        regimes: Sequence[str] | None = None,
+        horizon: int | None = None,
+    ) -> Responses:
+        """Keep the named shocks, variables and regimes, and horizons 0 to ``horizon``."""
+        wanted = {"shock": shocks, "variable": variables, "regime": regimes}
+        keep = {
+            dimension: [names] if isinstance(names, str) else list(names)
+            for dimension, names in wanted.items()
+            if names is not None
+        }
+        for dimension, names in keep.items():
+            for name in names:
+                if name not in self._labels(dimension):
+                    raise EmpiricsError(_unknown(dimension, name, self._labels(dimension)))
+        return self._map(lambda values: values.sel({**keep, "horizon": slice(0, horizon)}))
+
+    def normalized(self, variable: str, horizon: int = 0, size: float = 1.0) -> Responses:
+        """Rescale each shock so that the estimate of ``variable`` at ``horizon`` equals ``size``.
+
+        Draws are multiplied by the estimate's factor, so the bands keep the uncertainty about
+        the size of the effect.
+        """
+        own = self.select(variables=[variable]).estimate
+        if not 0 <= horizon < own.sizes["horizon"]:
+            raise EmpiricsError(f"Horizon {horizon} is outside 0 to {own.sizes['horizon'] - 1}.")
+        effect = own.isel(variable=0, horizon=horizon, drop=True)
+        if not (abs(effect) > 1e-12).all():
+            raise EmpiricsError(
+                f"'{variable}' does not respond at horizon {horizon}, so it cannot set the scale. "
+                "Choose another variable or horizon."
+            )
+        return self._map(lambda values: values * (size / effect))
+
+    def annual(self, summed: Sequence[str] = ()) -> Responses:
+        """Convert to whole years, the first of which starts with the impact.
+
+        Variables are averaged over each year, except the per-period rates named in ``summed``,
+        which are added up to rates per year.
+        """
+        periods = self.periods_per_year
+        weights = xr.DataArray(
+            [periods if name in summed else 1 for name in self.variables], dims="variable"
+        )
+
+        def by_year(values: xr.DataArray) -> xr.DataArray:
+            years = values.coarsen(horizon=periods, boundary="trim").reduce(np.mean) * weights
+            return years.assign_coords(horizon=np.arange(years.sizes["horizon"]))
+
+        return replace(self._map(by_year), periods_per_year=1)
+
+    def bands(self) -> tuple[xr.DataArray, xr.DataArray]:
+        """Return the lower and upper pointwise percentile bands; NaN if there are no draws."""
+        if self.draws is None:
+            return self.estimate * np.nan, self.estimate * np.nan
+        lower, _, upper = _band(self.draws.values, self.level)
+        return self.estimate.copy(data=lower), self.estimate.copy(data=upper)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return columns ``shock, variable, horizon, estimate, lower, upper`` and ``regime``."""
+        lower, upper = self.bands()
+        columns = {"estimate": self.estimate, "lower": lower, "upper": upper}
+        table = pd.DataFrame({name: values.to_series() for name, values in columns.items()})
+        order = ["shock", "variable", "horizon", *columns] + (["regime"] if self.regimes else [])
+        return table.reset_index()[order]
+
+    def plot(self, shock: str | None = None, labels: Mapping[str, str] | None = None) -> Figure:
+        """Draw one panel per variable for ``shock`` (default: the first), a line per regime."""
+        from empirics.plots.responses import plot_responses
+
+        return plot_responses({"": self.select(shocks=[shock or self.shocks[0]])}, labels)

@@ -1,0 +1,1 @@
+"""The questions: specs, studies, reports and the command line."""

@@ -1,0 +1,1 @@
+"""What each structural model adds to its reports, one module per model."""

@@ -1,0 +1,91 @@
+"""The contents of a report, gathered before anything is written."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Block:
+    """One piece of the page: a heading, a paragraph, a figure or a table."""
+
+    kind: str
+    text: str
+    name: str = ""
+    shown: pd.DataFrame | None = None
+
+
+@dataclass
+class Report:
+    """A study's findings. All text is plain text: the writer escapes it.
+
+    Attributes
+    ----------
+    study, title, subtitle : str
+        The command, the page's heading and the line below it.
+    findings : list of str
+        Plain sentences computed from the results. They open the page and end the terminal output.
+    cautions : list of str
+        Stand-ins, assumed parameters, dropped draws, poor convergence. Shown in both places too.
+    headline : dict
+        Headline numbers for ``results.json``.
+    settings : dict
+        Everything needed to repeat the run.
+    inputs : list of dict
+        Origin and hash of each series used.
+    files : dict
+        Further files, from a name to the function that writes it to a given path.
+    leftovers : list of Path
+        Checkpoints, which are deleted once the report is safely written.
+    """
+
+    study: str
+    title: str
+    subtitle: str = ""
+    findings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    headline: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+    files: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+    leftovers: list[Path] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    figures: dict[str, Figure] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def section(self, heading: str, *paragraphs: str) -> None:
+        """Start a section."""
+        self.blocks.append(Block("heading", heading))
+        self.text(*paragraphs)
+
+    def text(self, *paragraphs: str) -> None:
+        """Add paragraphs."""
+        self.blocks += [Block("text", paragraph) for paragraph in paragraphs]
+
+    def figure(self, name: str, figure: Figure, caption: str) -> None:
+        """Show a figure, and save it under ``figures/``."""
+        self.figures[name] = figure
+        self.blocks.append(Block("figure", caption, name))
+
+    def table(
+        self, name: str, table: pd.DataFrame, caption: str = "", shown: pd.DataFrame | None = None
+    ) -> None:
+        """Save a table as ``tables/NAME.csv``. A PeriodIndex becomes the column ``date``.
+
+        With a caption the page shows it too, or shows ``shown`` in its place. Any other index is
+        left out.
+        """
+        self.tables[name] = _with_dates(table)
+        if caption:
+            page = _with_dates(table if shown is None else shown)
+            self.blocks.append(Block("table", caption, name, page))
+
+
+def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
+    if isinstance(table.index, pd.PeriodIndex):
+        return table.rename_axis("date").reset_index()
+    return table
