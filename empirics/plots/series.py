@@ -1,6 +1,6 @@
 """Figures of dated series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,7 +73,9 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
     entries = {} if chart.bars is None else _stack(axes, chart.bars)
     if chart.lines is not None:
         for position, name in enumerate(chart.lines.columns):
-            look = style.line(position) | ({} if chart.bars is None else {"color": "black"})
+            look = style.line(position)
+            if chart.bars is not None:
+                look["color"] = "black"
             (entries[str(name)],) = axes.plot(years(chart.lines.index), chart.lines[name], **look)
     if chart.band is not None:
         name, lower, upper = chart.band
