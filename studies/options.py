@@ -1,0 +1,50 @@
+"""The options that every study takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+class StudyError(ValueError):
+    """A spec, an option or an output folder is unusable. The message says what to change."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asked for. None leaves the choice to the spec.
+
+    Attributes
+    ----------
+    data : str
+        ``bundled``, ``live`` or a folder of provider files.
+    spec, panel : Path
+        A spec in place of the built-in one; a ready panel, used whole.
+    start, end : str
+        First and last period of the sample. ``end`` may be ``latest``.
+    draws : int
+        In total, over all chains, before thinning.
+    vintage : str
+        The date as of which FRED's series are read.
+    cache : str
+        ``use``, ``refresh`` or ``off``.
+    reading : dict
+        How ambiguous files are read: ``decimal``, ``date_order`` and so on.
+    out : Path
+        The report's folder, in which long runs also keep their checkpoints.
+    progress : callable
+        Called with the name of a stage, the steps done and the steps in all.
+    """
+
+    data: str = "bundled"
+    spec: Path | None = None
+    panel: Path | None = None
+    start: str | None = None
+    end: str | None = None
+    draws: int | None = None
+    seed: int = 0
+    jobs: int | None = None
+    vintage: str | None = None
+    cache: str = "use"
+    reading: dict[str, str] = field(default_factory=dict)
+    out: Path | None = None
+    progress: Callable[[str, int, int], None] | None = None
