@@ -1,0 +1,327 @@
+"""Estimate a model from its priors and likelihood: mode, random-walk chains, marginal likelihood.
+
+A likelihood is a function from a vector of parameters, in the order of ``Priors.names``, to a
+log density. It returns −∞ where the model has no solution, and must be safe to call from
+several threads. Such points keep their prior mass, as is usual.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import optimize
+
+from empirics._parallel import generator, run_tasks
+from empirics._types import Array, Progress
+from empirics.bayes import evidence
+from empirics.bayes.chains import Arrays, Checkpoint, Schedule, fingerprint, run_chains
+from empirics.bayes.diagnostics import diagnose
+from empirics.bayes.priors import Priors
+from empirics.bayes.storage import save_draws
+from empirics.errors import EmpiricsError
+
+LogLikelihood = Callable[[Array], float]
+
+_ACCEPTANCE = 0.25
+_WARM_UP_ROUNDS = 20
+_START_STREAM, _WARM_UP_STREAM, _BRIDGE_STREAM = 111, 112, 113
+_FLATTEST = 0.05
+"""Least curvature credited to any direction in free coordinates when proposals are shaped."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """The highest point found.
+
+    Attributes
+    ----------
+    values : ndarray
+        The parameters that maximise prior times likelihood.
+    log_likelihood, log_posterior : float
+        There; the second is not normalised.
+    centre, covariance : ndarray
+        The normal approximation in free coordinates, around the mode of their own density. That
+        mode is interior even when ``values`` lies on a bound.
+    laplace : float
+        The log marginal likelihood under that approximation; NaN if the point is not a peak.
+    peaks : ndarray
+        The height that the search reached from each start, in free coordinates, highest first.
+    """
+
+    values: Array
+    log_likelihood: float
+    log_posterior: float
+    centre: Array
+    covariance: Array
+    laplace: float
+    peaks: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Priors times a likelihood."""
+
+    priors: Priors
+    log_likelihood: LogLikelihood
+
+    def log_density(self, free: Array, jacobian: bool = True) -> float:
+        """Return the log density of free coordinates or, without the Jacobian, of parameters."""
+        values, log_prior, log_jacobian = self.priors.from_free(free)
+        if log_prior == -math.inf:
+            return -math.inf
+        total = log_prior + self.log_likelihood(values) + jacobian * log_jacobian
+        return total if math.isfinite(total) else -math.inf
+
+    def _climb(self, free: Array, jacobian: bool = True) -> tuple[float, Array]:
+        """Run BFGS, afresh from where it stops, until it gains nothing."""
+        height = self.log_density(free, jacobian)
+        if height == -math.inf:
+            return height, free
+        floor = height - 1e3  # A finite value lets the line search back away from a cliff.
+        for _ in range(10):
+            found = optimize.minimize(
+                lambda point: -max(self.log_density(point, jacobian), floor),
+                free,
+                method="BFGS",
+                options={"gtol": 1e-3, "eps": 1e-6},
+            )
+            gain, height, free = -found.fun - height, -found.fun, found.x
+            if found.success or gain < 1e-4:
+                break
+        return height, free
+
+    def _curvature(self, centre: Array, step: float = 2e-3) -> Array:
+        """Return minus the Hessian, by central differences."""
+        steps, peak = step * np.eye(len(centre)), self.log_density(centre)
+
+        def fall(move: Array) -> float:
+            return 2 * peak - self.log_density(centre + move) - self.log_density(centre - move)
+
+        own = [fall(move) for move in steps]
+        curvature = np.diag(own)
+        for i, j in zip(*np.tril_indices(len(centre), -1), strict=True):
+            curvature[i, j] = curvature[j, i] = (fall(steps[i] + steps[j]) - own[i] - own[j]) / 2
+        return curvature / step**2
+
+    def mode(
+        self,
+        starts: Sequence[Array] = (),
+        *,
+        random_starts: int = 0,
+        seed: int = 0,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+        stage: str = "Finding the mode",
+    ) -> Mode:
+        """Climb from each of ``starts`` and from ``random_starts`` draws of the prior.
+
+        Each random start is the best of twenty draws.
+        """
+        points = [self.priors.to_free(start) for start in starts]
+        draws = self.priors.draw(20 * random_starts, generator(seed, _START_STREAM))
+        for group in draws.reshape(random_starts, 20, len(self.priors.names)):
+            points.append(max(map(self.priors.to_free, group), key=self.log_density))
+        ends = run_tasks(self._climb, points, jobs=jobs, progress=progress, stage=stage)
+        ends.sort(key=lambda end: -end[0])
+        if not ends or ends[0][0] == -math.inf:
+            raise EmpiricsError(
+                "The likelihood is zero at every starting point: the model has no solution "
+                "there, or cannot have produced these data. Check the data and the fixed values."
+            )
+        height, centre = ends[0]
+        with np.errstate(invalid="ignore"):
+            curvature = self._curvature(centre)
+        if np.isfinite(curvature).all():
+            roots, axes = np.linalg.eigh(curvature)
+            volume = np.log(2 * math.pi / roots).sum() / 2 if roots[0] > 0 else math.nan
+            covariance = axes / np.maximum(abs(roots), _FLATTEST) @ axes.T
+        else:  # The peak touches a region without solutions; the warm-up must learn the shape.
+            volume, covariance = math.nan, 0.01 * np.eye(len(centre))
+        top, free = self._climb(centre, jacobian=False)
+        values, log_prior, _ = self.priors.from_free(free)
+        peaks = np.array([end[0] for end in ends])
+        return Mode(values, top - log_prior, top, centre, covariance, height + volume, peaks)
+
+    def _advance(self, state: Arrays, kept: int, thin: int, rng: np.random.Generator) -> Arrays:
+        """Make random-walk steps, as ``chains.Advance`` describes."""
+        point, height = state["point"].copy(), self.log_density(state["point"])
+        points, heights = np.empty((kept, len(point))), np.empty(kept)
+        accepted, unsolved = np.zeros(kept), np.zeros(kept)
+        for draw in range(kept):
+            moves = rng.standard_normal((thin, len(point))) @ state["root"].T
+            for move, slack in zip(moves, rng.standard_exponential(thin), strict=True):
+                proposed = self.log_density(point + move)
+                if proposed > height - slack:
+                    point, height = point + move, proposed
+                    accepted[draw] += 1
+                elif proposed == -math.inf:
+                    unsolved[draw] += 1
+            points[draw], heights[draw] = point, height
+        state["point"][:] = point
+        shares = {"accepted": accepted / thin, "unsolved": unsolved / thin}
+        return {"free": points, "height": heights, **shares}
+
+    def _warm_up(self, mode: Mode, steps: int, rng: np.random.Generator) -> Arrays:
+        """Scatter a chain's start, then fit the proposal's shape and size to its later path."""
+        size = len(mode.centre)
+        root, scale = np.linalg.cholesky(mode.covariance), 2.38 / math.sqrt(size)
+        scattered = (mode.centre + 1.5 * 0.9**k * root @ rng.normal(size=size) for k in range(99))
+        start = next((x for x in scattered if self.log_density(x) > -math.inf), mode.centre)
+        state, path = {"point": start.copy(), "root": scale * root}, []
+        for done in range(1, _WARM_UP_ROUNDS + 1):
+            piece = self._advance(state, max(steps // (5 * _WARM_UP_ROUNDS), 1), 5, rng)
+            path.append(piece["free"])
+            recent = np.concatenate(path[done // 4 :])
+            trust = len(recent) / (len(recent) + 4 * size**2)
+            seen = np.cov(recent.T, bias=True).reshape(size, size)
+            scale *= math.exp(3 * (piece["accepted"].mean() - _ACCEPTANCE) / math.sqrt(done))
+            state["root"] = scale * np.linalg.cholesky(trust * seen + (1 - trust) * mode.covariance)
+        return state
+
+    def sample(
+        self,
+        starts: Sequence[Array] = (),
+        *,
+        draws: int,
+        chains: int = 4,
+        thin: int | None = None,
+        random_starts: int = 0,
+        seed: int = 0,
+        jobs: int | None = None,
+        checkpoint: Path | str | None = None,
+        identity: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+        name: str = "the model",
+    ) -> Estimate:
+        """Find the mode, run the chains and compute the marginal likelihood.
+
+        Parameters
+        ----------
+        starts, random_starts
+            As for ``mode``.
+        draws : int
+            In total, over all chains, before thinning. Each chain first makes a further fifth
+            of its share (500 to 20,000 steps) to tune its proposal, which is then held fixed.
+        thin : int, optional
+            By default, enough to keep at most 40,000 draws.
+        checkpoint : path, optional
+            A folder from which a killed run resumes exactly.
+        identity : mapping
+            JSON values that pin down the likelihood, such as the data's fingerprint and the
+            fixed parameters. A checkpoint made under others is refused.
+        name : str
+            Shown in the stages of ``progress``.
+        """
+        schedule = Schedule.of(draws, chains, max(-(-draws // 40_000), 1) if thin is None else thin)
+        warm_up = int(np.clip(schedule.kept * schedule.thin // 5, 500, 20_000))
+        settings = {
+            **(identity or {}),
+            **asdict(schedule),
+            "draws": schedule.draws,
+            "warm_up": warm_up,
+            "seed": seed,
+            "priors": self.priors.table().astype(str).to_numpy().tolist(),
+            "starts": [fingerprint(np.array(starts)), random_starts],
+        }
+        store = Checkpoint(checkpoint, settings)
+        shared: dict[str, Any] = {"jobs": jobs, "progress": progress}
+
+        def search() -> Arrays:
+            stage = f"Finding the mode of {name}"
+            found = self.mode(starts, random_starts=random_starts, seed=seed, stage=stage, **shared)
+            return {key: np.asarray(value) for key, value in asdict(found).items()}
+
+        def tune(chain: int) -> Arrays:
+            rng = generator(seed, _WARM_UP_STREAM, chain)
+            return store.remember(f"warm-up{chain}", lambda: self._warm_up(mode, warm_up, rng))
+
+        mode = Mode(**{key: value[()] for key, value in store.remember("mode", search).items()})
+        states = run_tasks(tune, range(chains), stage=f"Tuning the chains of {name}", **shared)
+        kept = run_chains(
+            self._advance, states, schedule, seed=seed, checkpoint=store,
+            stage=f"Sampling {name}", **shared,
+        )  # fmt: skip
+        free, heights = kept["free"], kept["height"]
+        rng = generator(seed, _BRIDGE_STREAM)
+        rows = [
+            ("bridge", *evidence.bridge(free, heights, self.log_density, rng, jobs)),
+            ("harmonic_mean", *evidence.harmonic_mean(free, heights)),
+            ("laplace", mode.laplace, math.nan),
+        ]
+        changed = [self.priors.from_free(point) for point in free.reshape(heights.size, -1)]
+        return Estimate(
+            self.priors,
+            mode,
+            np.reshape([values for values, _, _ in changed], free.shape),
+            heights - np.reshape([log_jacobian for _, _, log_jacobian in changed], heights.shape),
+            kept["accepted"].mean(axis=1),
+            round(kept["unsolved"].sum() * schedule.thin),
+            pd.DataFrame(rows, columns=["method", "log_mdd", "std_error"]),
+            settings,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Draws from a posterior.
+
+    Attributes
+    ----------
+    draws, log_posterior : ndarray
+        Shapes ``(chain, draw, parameter)`` and ``(chain, draw)``.
+    acceptance : ndarray
+        Each chain's share of accepted proposals.
+    unsolved : int
+        Proposals refused because the model had no solution there.
+    marginal_likelihood : DataFrame
+        ``method, log_mdd, std_error``, with bridge sampling first. NaN marks a method that these
+        draws cannot support.
+    settings : dict
+        Everything that the draws depend on.
+    """
+
+    priors: Priors
+    mode: Mode
+    draws: Array
+    log_posterior: Array
+    acceptance: Array
+    unsolved: int
+    marginal_likelihood: pd.DataFrame
+    settings: dict[str, Any]
+
+    def _named(self) -> dict[str, Array]:
+        return dict(zip(self.priors.names, np.moveaxis(self.draws, -1, 0), strict=True))
+
+    def spaced(self, count: int) -> Array:
+        """Return at most ``count`` draws, evenly spaced over all chains, a row each."""
+        flat = self.draws.reshape(self.log_posterior.size, -1)
+        return flat[np.linspace(0, len(flat) - 1, min(count, len(flat))).astype(int)]
+
+    def diagnostics(self) -> pd.DataFrame:
+        """Return ``parameter, r_hat, ess`` for each parameter and the log posterior."""
+        return diagnose(self._named() | {"log_posterior": self.log_posterior})
+
+    def summary(self, level: float = 0.9) -> pd.DataFrame:
+        """Return the priors' table with ``mode, mean, sd`` and the interval ``lower, upper``."""
+        flat = self.draws.reshape(self.log_posterior.size, -1)
+        lower, upper = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        moments = {"mode": self.mode.values, "mean": flat.mean(axis=0), "sd": flat.std(axis=0)}
+        return self.priors.table().assign(**moments, lower=lower, upper=upper)
+
+    def save(self, path: Path | str, kind: str) -> None:
+        """Write the draws as netCDF, which ArviZ and ``storage.load_draws(path, kind)`` read."""
+        axes = ("chain", "draw")
+        coords = dict(zip(axes, map(np.arange, self.log_posterior.shape), strict=True))
+        groups = {
+            "posterior": xr.Dataset({k: (axes, v) for k, v in self._named().items()}, coords),
+            "sample_stats": xr.Dataset({"lp": (axes, self.log_posterior)}, coords),
+            "mode": xr.Dataset(dict(zip(self.priors.names, self.mode.values, strict=True))),
+        }
+        save_draws(path, kind, groups, self.settings)
