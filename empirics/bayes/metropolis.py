@@ -242,7 +242,8 @@ class Posterior:
             rng = generator(seed, _WARM_UP_STREAM, chain)
             return store.remember(f"warm-up{chain}", lambda: self._warm_up(mode, warm_up, rng))
 
-        mode = Mode(**{key: value[()] for key, value in store.remember("mode", search).items()})
+        saved: dict[str, Any] = store.remember("mode", search)
+        mode = Mode(**{key: value[()] for key, value in saved.items()})
         states = run_tasks(tune, range(chains), stage=f"Tuning the chains of {name}", **shared)
         kept = run_chains(
             self._advance, states, schedule, seed=seed, checkpoint=store,
