@@ -152,6 +152,19 @@ class Solution:
             paths.append(self.persistence @ paths[-1])
         return np.stack(paths, axis=-1).swapaxes(1, 2)
 
+    def intercepts(self, means: Array) -> Array:
+        """Return the rule's constants, (regimes, variables), if shocks have a mean in each regime.
+
+        ``means`` has shape (regimes, shocks), and agents know it. This is how a switching
+        parameter that would move the steady state enters a solution around a single one.
+        """
+        count, size, _ = self.impact.shape
+        ahead = np.zeros((count, count, size, size))
+        ahead[..., self.system.forward] = self.system.transition[..., None, None] * self.feedback
+        stacked = np.eye(count * size) + ahead.swapaxes(1, 2).reshape(count * size, -1)
+        direct = np.einsum("ivs,is->iv", self.impact, means)
+        return np.linalg.solve(stacked, direct.ravel()).reshape(count, size)
+
 
 def linearize(
     conditions: Conditions,

@@ -67,6 +67,12 @@ def test_an_explosive_regime_is_stable_only_if_it_is_brief():
         solve(scalar_model(0, 1, [-0.5, -1.05], CHAIN)).require()
 
 
+def test_intercepts_price_a_dividend_that_switches():
+    solution = solve(scalar_model(-0.9, 1, [0, 0], CHAIN))
+    values = np.linalg.solve(np.eye(2) - 0.9 * CHAIN, [[1], [3]])
+    assert np.allclose(solution.intercepts(np.array([[1], [3]])), values)
+
+
 def test_regimes_with_their_own_steady_states():
     dividend = np.array([1.0, 2.0])
     prices = np.linalg.solve(np.eye(2) - 0.9 * CHAIN, 0.9 * CHAIN @ dividend)
