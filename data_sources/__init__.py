@@ -1,1 +1,42 @@
-"""Where numbers come from."""
+"""Where numbers come from: provider files, downloads, the bundled snapshot and users' files."""
+
+from pathlib import Path
+
+from data_sources._bundled import Bundled
+from data_sources._files import read_table
+from data_sources._folder import Folder
+from data_sources._source import Source
+from data_sources._table import Reading, Table
+from data_sources.errors import DataError, DownloadError, MissingSeriesError
+
+__all__ = ["DataError", "DownloadError", "MissingSeriesError", "Table", "open_source", "read_table"]
+
+
+def open_source(
+    data: str | Path = "bundled", vintage: str | None = None, cache: str = "use", **choices: str
+) -> Source:
+    """Open a place that series come from.
+
+    Parameters
+    ----------
+    data : str or path
+        ``bundled``, ``live`` or a folder of provider files.
+    vintage : str, optional
+        With ``live`` and a FRED key, the date (``2005-06-30``) as of which FRED is read.
+    cache : {"use", "refresh", "off"}
+        What downloads do with the cache.
+    **choices
+        How to read ambiguous files in a folder, as for `read_table`.
+
+    Returns
+    -------
+    Source
+        ``source.get("GDPC1").values`` is a Series in the provider's units and frequency.
+    """
+    if data == "live":
+        from data_sources._live import Live
+
+        return Live(vintage, cache)
+    if vintage:
+        raise DataError("--vintage needs --data live, and a key in FRED_API_KEY.")
+    return Bundled() if data == "bundled" else Folder(Path(data), Reading(**choices))

@@ -1,0 +1,26 @@
+"""John Fernald's quarterly, utilisation-adjusted TFP."""
+
+from data_sources._sheets import Sheet
+from data_sources.providers._provider import Download, Provider, by_headings
+
+
+def _recognise(sheet: Sheet) -> Sheet | None:
+    return None if "annual" in sheet.name.lower() else by_headings(sheet, "date", "dtfp_util")
+
+
+PROVIDER = Provider(
+    "fernald",
+    "John Fernald, Federal Reserve Bank of San Francisco",
+    {
+        "dtfp_util": "Growth of utilisation-adjusted TFP, percent a year",
+        "dtfp": "Growth of TFP, percent a year",
+        "relativePrice": "Growth of the price of consumption over equipment, percent a year",
+    },
+    _recognise,
+    (
+        Download(
+            "quarterly_tfp.xlsx", "https://www.frbsf.org/wp-content/uploads/quarterly_tfp.xlsx"
+        ),
+    ),
+    "quarterly",
+)

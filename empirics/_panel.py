@@ -1,0 +1,152 @@
+"""Checks that every estimator makes on its panel."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from empirics._types import Array
+from empirics.errors import PanelError, ScaleWarning, _unknown
+
+MAX_VARIABLES = 20
+MAX_PERIODS = 20_000
+_PERIODS_PER_YEAR = {"M": 12, "Q": 4, "Y": 1}
+
+
+def spell(periods: pd.PeriodIndex, most: int = 8) -> str:
+    """List periods for a message. Runs of more than three are written as ranges."""
+    runs = np.split(np.arange(len(periods)), np.flatnonzero(np.diff(periods.asi8) > 1) + 1)
+    words = [
+        f"{periods[run[0]]} to {periods[run[-1]]}" if len(run) > 3
+        else ", ".join(map(str, periods[run]))
+        for run in runs
+    ]  # fmt: skip
+    return ", ".join(words[:most]) + (" and later" if len(words) > most else "")
+
+
+def periods_per_year(index: pd.PeriodIndex) -> int:
+    """Return 12, 4 or 1."""
+    if index.freqstr[0] not in _PERIODS_PER_YEAR:
+        raise PanelError(f"The panel must be monthly, quarterly or annual, not '{index.freqstr}'.")
+    return _PERIODS_PER_YEAR[index.freqstr[0]]
+
+
+def _dates(index: pd.Index) -> pd.PeriodIndex:
+    if isinstance(index, pd.DatetimeIndex) and len(index) > 1 and not index.hasnans:
+        months = index.tz_localize(None).to_period("M")
+        step = np.median(np.abs(np.diff(months.asi8)))
+        if step in (1, 3, 12):
+            return months.asfreq({1: "M", 3: "Q", 12: "Y"}[int(step)])
+    if isinstance(index, pd.PeriodIndex) and not index.hasnans:
+        return index
+    if len(index) and all(isinstance(v, str) or 1000 <= v < 2200 for v in index if not pd.isna(v)):
+        try:
+            periods = pd.PeriodIndex([pd.Period(str(value)) for value in index])
+            return _dates(periods.to_timestamp()) if periods.freqstr == "D" else _dates(periods)
+        except (ValueError, TypeError):
+            pass
+    raise PanelError(
+        "The panel's index must hold monthly, quarterly or annual dates, for example "
+        "pd.period_range('1960Q1', periods=len(panel), freq='Q')."
+    )
+
+
+def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataFrame:
+    """Return a sorted float copy on a PeriodIndex, refusing gaps and absent columns."""
+    if not isinstance(panel, pd.DataFrame):
+        raise PanelError(f"The panel must be a DataFrame, not a {type(panel).__name__}.")
+    if panel.shape[1] > MAX_VARIABLES or len(panel) > MAX_PERIODS:
+        raise PanelError(
+            f"The panel has {panel.shape[1]} variables and {len(panel):,} periods. The limits are "
+            f"{MAX_VARIABLES} and {MAX_PERIODS:,}: keep fewer."
+        )
+    panel = panel.rename(columns=str)
+    if "date" in panel and not isinstance(panel.index, pd.PeriodIndex | pd.DatetimeIndex):
+        panel = panel.set_index("date")
+    for name in required:
+        if name not in panel:
+            raise PanelError(_unknown("column", name, panel.columns))
+    try:
+        panel = panel.set_axis(_dates(panel.index)).sort_index()
+    except TypeError:
+        panel = panel.set_axis(_dates(pd.Index([])))
+    periods_per_year(panel.index)
+    for kind, labels in (("column", panel.columns), ("period", panel.index)):
+        if labels.has_duplicates:
+            raise PanelError(
+                f"The {kind} {labels[labels.duplicated()][0]} appears twice. Keep one."
+            )
+    if panel.empty:
+        raise PanelError("The panel is empty.")
+    dates = pd.period_range(panel.index[0], panel.index[-1], name="date")
+    panel = panel.apply(pd.to_numeric, errors="coerce").astype(float).reindex(dates)
+    for name in panel:
+        if len(gaps := dates[~(panel[name].abs() < 1e100)]):
+            raise PanelError(
+                f"'{name}' is missing or not a finite number in {spell(gaps)}. Fill it in, or "
+                "choose a sample that avoids the gap."
+            )
+    return panel
+
+
+def lagged(values: Array, lags: int) -> Array:
+    """Return the regressors ``(y[t-1], ..., y[t-lags], 1)``, shape (periods - lags, n lags + 1)."""
+    blocks = [values[lags - lag : len(values) - lag] for lag in range(1, lags + 1)]
+    return np.hstack([*blocks, np.ones((len(values) - lags, 1))])
+
+
+def check_estimable(panel: pd.DataFrame, lags: int) -> None:
+    """Refuse a panel that is too short for a VAR, or whose columns are collinear."""
+    if not isinstance(lags, int | np.integer) or not 1 <= lags <= 48:
+        raise PanelError(f"The number of lags must be a whole number from 1 to 48, not {lags}.")
+    n, span = panel.shape[1], f"{panel.index[0]} to {panel.index[-1]}"
+    needed = lags + (n * lags + 1) + 2 * n
+    if len(panel) < needed:
+        raise PanelError(
+            f"Too few observations: {span} has {len(panel)} periods, and a VAR in "
+            f"{', '.join(panel.columns)} with {lags} lags needs at least {needed}. Use a longer "
+            "sample, fewer lags or fewer variables."
+        )
+    values = panel.to_numpy()
+    stacked = np.hstack([values[lags:], lagged(values, lags)[:, :-1]])
+    spread = stacked.std(axis=0)
+    flat = spread <= 1e-12 * np.abs(stacked).max(axis=0)
+    if flat.any():
+        name = panel.columns[np.flatnonzero(flat)[0] % n]
+        raise PanelError(f"'{name}' is constant from {span}. Leave it out.")
+    _, sizes, directions = np.linalg.svd((stacked - stacked.mean(axis=0)) / spread, False)
+    if sizes[-1] < 1e-7 * sizes[0]:
+        weights = np.abs(directions[sizes < 1e-7 * sizes[0]]).max(axis=0).reshape(-1, n).max(axis=0)
+        names = " and ".join(f"'{name}'" for name in panel.columns[weights > 1e-3])
+        raise PanelError(
+            f"The columns are collinear from {span}: an exact linear relation ties {names}, "
+            "counting lags and a constant. Leave one of them out."
+        )
+
+
+def warn_about_units(panel: pd.DataFrame, logs: Sequence[str], rates: Sequence[str]) -> None:
+    """Warn where a column does not look like 100 × log, or like percent per period."""
+    ppy = periods_per_year(panel.index)
+    for name in logs:
+        yearly = float(np.sqrt((panel[name].diff() ** 2).mean() * ppy))
+        if not 0.9 < yearly < 90:
+            _warn(
+                f"'{name}' typically moves by {yearly:.3g} in a year, which does not look like "
+                "100 × log. Check its transform."
+            )
+    for name in rates:
+        yearly = float(panel[name].abs().mean() * ppy)
+        if ppy > 1 and yearly > (7.5 if "real" in name else 13):
+            _warn(
+                f"'{name}' averages {yearly / ppy:.3g}% a period in size, or {yearly:.3g}% a year. "
+                f'If it is an annual rate, divide it by {ppy} (transform = "annual_rate").'
+            )
+        elif yearly < 0.15:
+            _warn(
+                f"'{name}' averages {yearly:.2g} a year in size. If it is a fraction, use percent."
+            )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ScaleWarning, stacklevel=4)

@@ -1,0 +1,37 @@
+"""A report as one self-contained HTML page."""
+
+import base64
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+
+from empirics.plots.style import label
+from studies.report import tables
+from studies.report.content import Report
+
+_PAGES = jinja2.Environment(
+    loader=jinja2.PackageLoader("studies.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_PAGES.filters |= {
+    "cells": tables.cells,
+    "numeric": tables.numeric_columns,
+    "heading": lambda name: label(str(name)),
+    "base64": lambda content: base64.b64encode(content).decode(),
+}
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill a template, escaping every value."""
+    return _PAGES.get_template(template).render(version=version("bubble-empirics"), **values)
+
+
+def report_page(report: Report, images: Mapping[str, bytes]) -> str:
+    """Return the page, with each figure embedded as a PNG."""
+    notices = dict.fromkeys(origin["notice"] for origin in report.inputs if "notice" in origin)
+    return render("report.html", report=report, images=images, notices=notices)
