@@ -1,0 +1,143 @@
+"""``bubbles estimate ms-olg``: the model's responses matched to the switching SVAR's."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from empirics._types import Array
+from empirics.comparison._alignment import annual_transition
+from empirics.comparison._matching import Match, match_responses
+from empirics.plots.responses import plot_responses
+from empirics.responses import Responses
+from empirics.structural.ms_olg import MsOlg
+from studies.models import _published
+from studies.options import Options, StudyError
+from studies.report.content import Report
+
+_YEARS = 5
+
+
+def add_match(
+    model: MsOlg, data: Responses, transition: Array, report: Report, options: Options
+) -> Match:
+    """Estimate the parameters of Table 2 and describe them in ``report``.
+
+    Parameters
+    ----------
+    model : MsOlg
+        Any parameter that was set on it is held fixed.
+    data : Responses
+        The responses to ``policy`` in each regime, with draws.
+    transition : ndarray, shape (2, 2)
+        Probabilities for one of the data's periods, from row to column, high finance first.
+    """
+    paper = _published.load("ms_olg")["matching"]
+    fixed = set(model._changes)
+    yearly = annual_transition(transition, data.periods_per_year)
+    switches = {"high_to_low": float(yearly[0, 1]), "low_to_high": float(yearly[1, 0])}
+    # Responses depend on the two ω only through their long-run mean, so one stays where it is.
+    held = fixed | ({"new_bubble_low"} if "new_bubble_high" not in fixed else set())
+    free = {name: tuple(p["grid"]) for name, p in paper["parameters"].items() if name not in held}
+    if not free:
+        raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
+    years = min(_YEARS, data.estimate.sizes["horizon"] // data.periods_per_year)
+    variables = [name for name in paper["variables"] if name in data.variables]
+    match = match_responses(
+        model.replace(**{name: p for name, p in switches.items() if name not in fixed}),
+        replace(data, level=paper["level"]),
+        free,
+        variables=variables,
+        horizon=years - 1,
+        seed=options.seed,
+        jobs=1,  # Each evaluation is many small steps in Python, which threads only slow down.
+        progress=options.progress,
+    )
+    report.settings["matching"] = {
+        "variables": variables,
+        "years": years,
+        "band_level": paper["level"],
+        "bounds": free,
+        "fixed": model._changes,
+    }
+    _describe_estimates(match, report, beside_published=not fixed)
+    _describe_fit(match, variables, report)
+    report.cautions += match.cautions() + match.model.cautions()
+    if "new_bubble_high" in free:
+        report.cautions.append(
+            "Responses depend on new bubbles only through their long-run mean, so "
+            f"new_bubble_low is held at {model.values.new_bubble_low:g}."
+        )
+    return match
+
+
+def _describe_estimates(match: Match, report: Report, beside_published: bool) -> None:
+    paper, v = _published.load("ms_olg")["matching"], match.model.values
+    table = match.estimates.copy()
+    switches = pd.DataFrame({"name": list(paper["transition"])})
+    switches["estimate"] = [getattr(v, name) for name in switches["name"]]
+    table = pd.concat([table, switches.assign(limit="")], ignore_index=True)
+    if beside_published:
+        published = {name: p["published"] for name, p in paper["parameters"].items()}
+        table.insert(1, "published", table["name"].map(published | paper["transition"]))
+    limited = int((match.estimates["limit"] != "").sum())
+    report.findings += [
+        f"The policy rule's reaction to inflation is {v.inflation_reaction_high:.2f} in high "
+        f"finance and {v.inflation_reaction_low:.2f} in low finance; its reaction to the bubble, "
+        f"{v.leaning_high:.2f} and {v.leaning_low:.2f}; its persistence, {v.smoothing_high:.2f} "
+        f"and {v.smoothing_low:.2f}.",
+        f"{limited} of the {len(match.estimates)} estimates are held by a bound of the search or "
+        "by the edge of the region with a unique stable equilibrium.",
+    ]
+    report.headline |= dict(zip(table["name"], table["estimate"].tolist(), strict=True))
+    report.section(
+        "Estimates",
+        "The search covers the paper's grid. The two transition probabilities are not matched: "
+        "unless set, they are the switching SVAR's, compounded to a year.",
+    )
+    report.table(
+        "estimates",
+        table,
+        f"Lower and upper cover {match.responses.data.level:.0%} of the estimates that the "
+        "SVAR's posterior draws give with the model linearised in its parameters. They ignore "
+        "uncertainty about the transition probabilities, and say little where there is a limit.",
+    )
+    report.table("parameters", match.model.parameter_table())
+    report.table("steady_state", match.model.steady_state())
+
+
+def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
+    pair = match.responses
+    table = pair.data.to_frame().assign(model=pair.model.to_frame()["estimate"])
+    unit = (table["variable"] == pair.unit_variable) & (table["horizon"] == pair.unit_horizon)
+    table["matched"] = table["variable"].isin(variables) & ~unit & (table["lower"] < table["upper"])
+    matched = table[table["matched"]]
+    inside = float(matched["model"].between(matched["lower"], matched["upper"]).mean())
+    report.findings.append(
+        f"At the estimates {inside:.0%} of the {match.points} matched responses lie inside the "
+        f"data's {pair.data.level:.0%} bands, and the root mean squared gap is "
+        f"{match.loss**0.5:.2f} standard deviations."
+    )
+    report.headline |= {"loss": match.loss, "share_inside_bands": inside}
+    report.section(
+        "Responses in the model and in the data",
+        "Quarterly responses are averaged over each year, and rates are added up. In each regime "
+        "both sides are scaled to a policy rate one point higher in the first year. Each gap is "
+        "divided by the standard deviation that the data's band implies. The paper states neither "
+        "its horizon nor its exact weights, so its loss cannot be compared with this one.",
+    )
+    report.table("irf", table)
+    for regime in pair.data.regimes:
+        sides = {"Data": pair.data, "Model": pair.model}
+        report.figure(
+            f"match_{regime}",
+            plot_responses({name: in_regime(side, regime) for name, side in sides.items()}),
+            f"Responses to a tightening in {regime.replace('_', ' ')}. The model's bubble stands "
+            "for the gap. The real rate is not matched.",
+        )
+
+
+def in_regime(responses: Responses, regime: str) -> Responses:
+    """Return one regime's responses, without the dimension."""
+    return responses._map(lambda values: values.sel(regime=regime, drop=True))

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy.linalg import fractional_matrix_power
+
+from empirics.responses import Responses
+from empirics.structural.ms_olg import MsOlg
+from studies.models._ms_olg_estimation import add_match
+from studies.models.ms_olg import describe
+from studies.options import Options, StudyError
+from studies.report.content import Report
+
+HELD = {"new_bubble_high": 0.01, "new_bubble_low": 0.0, "information_lags": 4}
+HELD |= {"smoothing_low": 0.2, "inflation_reaction_high": 1.3, "inflation_reaction_low": 1.6}
+HELD |= {"leaning_low": 0.0}
+
+
+def described(model):
+    report = Report("model", "MS-OLG")
+    describe(model, report, Options())
+    return report
+
+
+def quarterly_responses(model):
+    annual = model.impulse_responses(5).estimate.values[:, :, :5]
+    paths = np.repeat(annual / np.array([1, 4, 4, 4, 1])[:, None], 4, axis=-1) / 3
+    return Responses.from_arrays(
+        paths,
+        shocks=["policy"],
+        variables=["gdp", "inflation", "policy_rate", "real_rate", "gap"],
+        regimes=["high_finance", "low_finance"],
+        draws=paths + np.random.default_rng(0).normal(0, 0.01, (50, *paths.shape)),
+    )
+
+
+def test_the_default_report_says_which_claims_and_scenarios_fail():
+    report = described(MsOlg())
+    verdicts = report.tables["claims"].set_index("item")["verdict"]
+    failed = " ".join(verdicts.index[verdicts == "differs"])
+    assert verdicts.value_counts().to_dict() == {"reproduced": 14, "differs": 7}
+    assert "Table 2's" in failed and "amplifies" in failed and "raises the bubble" not in failed
+    assert "No solution was found in these scenarios: long-lasting." in report.cautions
+    assert "high_long" not in set(report.tables["scenario_irf"]["scenario"])
+    assert set(report.figures) == {"steady_states", "credibility", "duration"}
+
+
+def test_claims_are_left_out_at_other_parameters():
+    report = described(MsOlg(**HELD | {"new_bubble_high": 0}))
+    assert "claims" not in report.tables
+    assert (report.tables["scenarios"]["bubble"].abs() < 1e-12).all()
+
+
+def test_estimation_recovers_the_rule_and_the_yearly_switches():
+    truth = {"smoothing_high": 0.5, "leaning_high": 0.07, "high_to_low": 0.3, "low_to_high": 0.2}
+    data = quarterly_responses(MsOlg(**HELD, **truth))
+    quarterly = fractional_matrix_power([[0.7, 0.3], [0.2, 0.8]], 1 / 4)
+    report = Report("estimate", "MS-OLG")
+    add_match(MsOlg(**HELD), data, quarterly, report, Options())
+    estimates = report.tables["estimates"].set_index("name")
+    assert estimates["estimate"].to_dict() == pytest.approx(truth, abs=1e-5)
+    assert "published" not in estimates and report.headline["share_inside_bands"] == 1
+    assert report.tables["irf"]["matched"].sum() == 2 * (4 * 5 - 1)
+    with pytest.raises(StudyError, match="fixes every parameter"):
+        add_match(MsOlg(**HELD, **truth), data, quarterly, report, Options())
