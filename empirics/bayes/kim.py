@@ -15,7 +15,7 @@ from empirics._compiled import kernel
 from empirics._types import Array
 from empirics.errors import EmpiricsError
 
-_MAX_HISTORIES = 256
+_MAX_HISTORIES = 128
 
 
 class SwitchingSystem(NamedTuple):
@@ -140,17 +140,20 @@ def _normalize(logs: Array, weights: Array) -> float:
 
 
 @kernel
-def _filter(system: SwitchingSystem, data: Array) -> tuple[float, Array, Array, Array, Array]:
-    """Return the log likelihood and, with the period before the sample as row 0, four arrays.
+def _filter(
+    system: SwitchingSystem, data: Array
+) -> tuple[float, Array, Array, Array, Array, Array]:
+    """Return the log likelihood and, with the period before the sample as row 0, five arrays.
 
     They are the log probabilities of the regimes, ``origin[t, now, before]`` = Pr(z_{t-1} | z_t,
-    data to t), and the state's means and covariances by regime.
+    data to t), the state's means by ``[t, now, before]``, and its means and covariances by regime.
     """
     periods, (regimes, series, size) = len(data), system.loading.shape
     logs, origin = np.zeros((periods + 1, regimes)), np.zeros((periods + 1, regimes, regimes))
     means = np.zeros((periods + 1, regimes, size))
     covariances = np.zeros((periods + 1, regimes, size, size))
-    mean, covariance = np.zeros((regimes, size)), np.zeros((regimes, size, size))
+    pairs = np.zeros((periods + 1, regimes, regimes, size))
+    covariance = np.zeros((regimes, size, size))
     joint, spare, gain = np.zeros(regimes), np.zeros(regimes), np.zeros(size)
     moves = np.zeros((regimes, regimes))
     for z in range(regimes):
@@ -164,6 +167,7 @@ def _filter(system: SwitchingSystem, data: Array) -> tuple[float, Array, Array, 
     total = 0.0
     for t in range(periods):
         for now in range(regimes):
+            mean = pairs[t + 1, now]
             for before in range(regimes):
                 joint[before] = logs[t, before] + moves[before, now]
                 if joint[before] == -math.inf:
@@ -187,14 +191,7 @@ def _filter(system: SwitchingSystem, data: Array) -> tuple[float, Array, Array, 
             break
         for now in range(regimes):
             logs[t + 1, now] -= density
-    return total, logs, origin, means, covariances
-
-
-def ergodic(switching: Array) -> Array:
-    """Return the long-run probabilities of the regimes."""
-    regimes = len(switching)
-    balance = np.vstack([switching.T - np.eye(regimes), np.ones(regimes)])
-    return np.linalg.lstsq(balance, np.eye(regimes + 1)[-1])[0].clip(0)
+    return total, logs, origin, pairs, means, covariances
 
 
 def remembering(system: SwitchingSystem, memory: int) -> tuple[SwitchingSystem, Array]:
@@ -254,13 +251,14 @@ def smooth(system: SwitchingSystem, data: Array, memory: int = 1) -> Inference:
 
     The backward pass weights regimes by the filter's Pr(z_t | z_{t+1}, data to t + 1). Kim's own
     conditions on the data to t only, which throws away the evidence of a switch when the state is
-    persistent, and dates switches late.
+    persistent, and dates switches late. Likewise, states are revised by the news of t + 1 under
+    each pair of regimes; Kim's average over the pairs can explode around a switch.
 
     ``memory`` is the number of periods for which histories of regimes are kept apart.
     """
     system, data = _prepared(system, data)
     longer, histories = remembering(system, memory)
-    total, logs, origin, means, covariances = _filter(*_prepared(longer, data))
+    total, logs, origin, pairs, means, covariances = _filter(*_prepared(longer, data))
     if not math.isfinite(total):
         raise EmpiricsError(
             "The data have no density under the model: a value is infinite, or a series has "
@@ -275,12 +273,13 @@ def smooth(system: SwitchingSystem, data: Array, memory: int = 1) -> Inference:
     cross = covariances[:, now] @ transition.mT
     forecast = transition @ cross + longer.shock_covariance[after]
     gains = cross @ np.linalg.pinv(forecast, rcond=1e-13, hermitian=True)
-    expected = np.einsum("mij,tmj->tmi", transition, means[:, now])
+    news = pairs[1:, after, now] - np.einsum("mij,tmj->tmi", transition, means[:-1, now])
     leaving = np.eye(len(histories))[:, now]
     for t in range(len(data) - 1, 0, -1):
         joint = smoothed[t + 1, after] * origin[t + 1, after, now]
         smoothed[t] = leaving @ joint
-        revision = np.einsum("mij,mj->mi", gains[t], states[t + 1, after] - expected[t])
+        hindsight = (states[t + 1] - means[t + 1])[after]
+        revision = np.einsum("mij,mj->mi", gains[t], news[t] + hindsight)
         states[t] += _average(leaving * joint, revision)
 
     current = np.eye(len(system.switching))[:, histories[:, -1]]

@@ -9,6 +9,7 @@ from scipy.stats import multivariate_normal
 
 from empirics.bayes import kim
 from empirics.errors import EmpiricsError
+from empirics.structural._perturbation import ergodic
 
 
 def random_system(rng, regimes=2, persistence=0.6):
@@ -21,7 +22,7 @@ def random_system(rng, regimes=2, persistence=0.6):
         rng.normal(size=(regimes, 2)),
         rng.normal(size=(regimes, 2, 2)),
         rng.uniform(0.2, 1, (regimes, 2)),
-        kim.ergodic(switching),
+        ergodic(switching),
         np.eye(2),
     )
 
@@ -96,11 +97,24 @@ def test_a_step_in_a_persistent_series_is_dated_on_time():
     switching, one = np.array([[0.98, 0.02], [0.02, 0.98]]), np.ones((2, 1, 1))
     system = kim.SwitchingSystem(
         switching, 0.9 * one, one, np.array([[0.0], [8.0]]), one, np.full((2, 1), 0.01),
-        kim.ergodic(switching), np.array([[1 / 0.19]]),
+        ergodic(switching), np.array([[1 / 0.19]]),
     )  # fmt: skip
     data = np.array([[4.0], [4.1], [3.9], [12.0], [11.5], [11.0]])
     exact = enumerate_histories(system, data)[1]
     np.testing.assert_allclose(kim.smooth(system, data).smoothed, exact, atol=1e-3)
+
+
+def test_a_precisely_measured_state_and_its_lag_stay_sensible_around_a_switch():
+    switching = np.array([[0.95, 0.05], [0.05, 0.95]])
+    parts = [[0.5, 0], [1, 0]], np.diag([25.0, 0]), np.eye(1, 2), [0.1]
+    transition, shocks, loading, errors = (np.array([part, part]) for part in parts)
+    system = kim.SwitchingSystem(
+        switching, transition, shocks, np.array([[0.0], [20.0]]), loading, errors,
+        ergodic(switching), np.array([[4, 2], [2, 4]]) * 25 / 3,
+    )  # fmt: skip
+    data = np.array([[2.0], [5], [7], [9], [11], [13], [17], [20]])
+    exact = enumerate_histories(system, data)[2]
+    np.testing.assert_allclose(mean_state(kim.smooth(system, data))[:, 0], exact[:, 0], atol=1)
 
 
 def test_an_outlier_does_not_underflow():
