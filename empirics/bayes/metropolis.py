@@ -31,7 +31,7 @@ LogLikelihood = Callable[[Array], float]
 
 _ACCEPTANCE = 0.25
 _WARM_UP_ROUNDS = 20
-_START_STREAM, _WARM_UP_STREAM, _BRIDGE_STREAM = 111, 112, 113
+_START_STREAM, _WARM_UP_STREAM, _BRIDGE_STREAM, _NEAR_STREAM = 111, 112, 113, 114
 _FLATTEST = 0.05
 """Least curvature credited to any direction in free coordinates when proposals are shaped."""
 
@@ -148,6 +148,23 @@ class Posterior:
         values, log_prior, _ = self.priors.from_free(free)
         peaks = np.array([end[0] for end in ends])
         return Mode(values, top - log_prior, top, centre, covariance, height + volume, peaks)
+
+    def near(self, mode: Mode, count: int, seed: int = 0) -> Array:
+        """Return rough posterior draws without a chain, a row each.
+
+        Ten times as many come from the mode's normal approximation, and are resampled in
+        proportion to the posterior over that approximation. Weights are capped (Ionides, 2008).
+        """
+        rng = generator(seed, _NEAR_STREAM)
+        steps = rng.standard_normal((10 * count, len(mode.centre)))
+        points = mode.centre + steps @ np.linalg.cholesky(mode.covariance).T
+        ratios = np.array([self.log_density(x) for x in points]) + (steps**2).sum(axis=1) / 2
+        if ratios.max() == -math.inf:
+            raise EmpiricsError("The model has no solution around its mode. Run chains instead.")
+        weights = np.exp(ratios - ratios.max())
+        weights = np.minimum(weights, weights.mean() * math.sqrt(len(weights)))
+        chosen = rng.choice(points, count, p=weights / weights.sum())
+        return np.array([self.priors.from_free(point)[0] for point in chosen])
 
     def _advance(self, state: Arrays, kept: int, thin: int, rng: np.random.Generator) -> Arrays:
         """Make random-walk steps, as ``chains.Advance`` describes."""

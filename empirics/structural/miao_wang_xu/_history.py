@@ -1,0 +1,96 @@
+"""What the model, at fixed parameters, reads into a sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from empirics.errors import EmpiricsError, _unknown
+from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES
+from empirics.structural.miao_wang_xu._parameters import SHOCKS
+from empirics.structural.miao_wang_xu._sample import Sample
+from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
+
+SOURCES = (*SHOCKS, "initial_state")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Smoothed estimates, on the sample's dates.
+
+    Attributes
+    ----------
+    decomposition : DataFrame
+        ``price, fundamental, gap``, in 100 × log. The price starts from zero in the quarter
+        before the sample, the fundamental is Q(t) K(t+1), and the gap between them is the
+        bubble. ``gap_sd`` is the smoother's uncertainty about it, and ``filtered_gap`` uses no
+        later data.
+    parts : DataFrame
+        The two terms of equation (47), ``fundamental`` and ``bubble``: their contributions to
+        the price's deviation from its stochastic trend, in percent.
+    shocks : DataFrame
+        The seven innovations, in standard deviations.
+    processes : DataFrame
+        The seven exogenous variables, in percent of their means. ``sentiment`` is θ.
+    contributions : DataFrame
+        Columns ``(source, series)``: what each shock, and the ``initial_state``, adds to each
+        observed series' mean.
+    means : Series
+        Those means.
+    demeaned : bool
+        Whether they are the sample's rather than the model's.
+    log_likelihood : float
+        Of the data as fractions, as in the paper.
+    """
+
+    decomposition: pd.DataFrame
+    parts: pd.DataFrame
+    shocks: pd.DataFrame
+    processes: pd.DataFrame
+    contributions: pd.DataFrame
+    means: pd.Series
+    demeaned: bool
+    log_likelihood: float
+
+    def counterfactual(self, *shocks: str) -> pd.DataFrame:
+        """Return the observed series had only these shocks struck, from the same initial state.
+
+        Naming all seven gives back the data, with any missing values filled in.
+        """
+        total = self.means + self.contributions["initial_state"]
+        for name in dict.fromkeys(shocks):
+            if name not in SHOCKS:
+                raise EmpiricsError(_unknown("shock", name, SHOCKS))
+            total = total + self.contributions[name]
+        return total
+
+
+def smooth(solved: Solved, sample: Sample) -> History:
+    """Run the Kalman smoother and label what it finds."""
+    smoothed, dates = solved.state_space().smooth(sample.centred), sample.panel.index
+    states = pd.DataFrame(100 * smoothed.states, dates, VARIABLES)
+    weights = solved.stationary[:, LEVELS.index("gap")]
+    price = (states["stock_price_growth"] + sample.means["stock_price_growth"]).cumsum()
+    gap = solved.mean_gap + smoothed.states @ weights
+    decomposition = {
+        "price": price,
+        "fundamental": price - gap,
+        "gap": gap,
+        "gap_sd": np.sqrt(np.maximum(weights @ smoothed.covariances @ weights, 0)),
+        "filtered_gap": solved.mean_gap + smoothed.filtered @ weights,
+    }
+    bubble = solved.steady.bubble / solved.steady.stock_price * states["bubble"]
+    return History(
+        pd.DataFrame(decomposition),
+        pd.DataFrame({"fundamental": states["stock_price"] - bubble, "bubble": bubble}),
+        pd.DataFrame(smoothed.shocks, dates, SHOCKS),
+        states[list(SHOCKS)],
+        pd.DataFrame(
+            100 * smoothed.contributions[:, :, : len(OBSERVED)].reshape(len(dates), -1),
+            dates,
+            pd.MultiIndex.from_product([SOURCES, OBSERVED], names=["source", "series"]),
+        ),
+        sample.means,
+        sample.demeaned,
+        smoothed.log_likelihood,
+    )

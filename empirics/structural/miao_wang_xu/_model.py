@@ -1,0 +1,260 @@
+"""The model's public face."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from empirics._parallel import generator
+from empirics._types import Array, Progress
+from empirics.bayes.chains import fingerprint
+from empirics.errors import EmpiricsError
+from empirics.responses import Responses
+from empirics.structural._model import Counterpart, Simulation, StructuralModel
+from empirics.structural.miao_wang_xu._equations import OBSERVED
+from empirics.structural.miao_wang_xu._fit import Fit
+from empirics.structural.miao_wang_xu._history import History, smooth
+from empirics.structural.miao_wang_xu._parameters import HOURS, PARAMETERS, SHOCKS, pack
+from empirics.structural.miao_wang_xu._posterior import posterior
+from empirics.structural.miao_wang_xu._sample import Means, Sample, model_means
+from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
+
+_PANEL = {
+    "tfp": "tfp",
+    "gdp": "output",
+    "dividend": "dividend",
+    "price": "stock_price",
+    "real_rate": "real_rate",
+}
+_CYCLES = ("output", "consumption", "investment", "hours", "stock_price", "investment_price")
+_BAND_MODELS = 200
+
+
+class MiaoWangXu(StructuralModel):
+    """Miao, Wang and Xu's (2012) business-cycle model with a bubble in firms' value.
+
+    Firms borrow against their market value, so a bubble loosens credit and pays for itself.
+    A sentiment shock changes the size of old bubbles relative to new ones. The defaults are
+    Table 1's calibration and Table 2's posterior means. ``version`` selects the ``baseline``,
+    the model with a bubble but ``no_sentiment`` shock, or the one with ``no_bubble``.
+
+    Examples
+    --------
+    >>> responses = MiaoWangXu().impulse_responses()
+    >>> round(float(responses.estimate.loc["sentiment", "stock_price", 0]), 2)
+    7.08
+    """
+
+    title = "Miao, Wang and Xu (2012)"
+    periods_per_year = 4
+    parameters = PARAMETERS
+    counterpart = Counterpart(
+        "shocks", "sentiment", _PANEL | {"fundamental": "fundamental", "gap": "gap"}
+    )
+
+    @cached_property
+    def _solved(self) -> Solved:
+        return Solved(pack(self.values))
+
+    def steady_state(self) -> pd.DataFrame:
+        """Return columns ``name, value`` (Appendix C). Ratios are to one quarter's output.
+
+        ``bubble_share`` is the bubble over the stock price, ``liquidity_premium`` is G,
+        ``investing_share`` is 1 − Φ(ε*), and ``real_rate`` is in percent per quarter.
+        """
+        p, s = self.values, self._solved.steady
+        rows = {
+            "bubble_share": s.bubble / s.stock_price,
+            "bubble": s.bubble,
+            "fundamental": s.stock_price - s.bubble,
+            "stock_price": s.stock_price,
+            "dividend": p.capital_share - p.investment_share,
+            "consumption": 1 - p.investment_share,
+            "investment": p.investment_share,
+            "hours": HOURS,
+            "real_rate": 100 * np.log(p.growth / p.discount),
+            "liquidity_premium": s.liquidity_premium,
+            "investing_share": s.investing,
+            "marginal_depreciation": s.marginal_depreciation,
+            "phi_k": s.capital_ratio,
+            "phi_x": s.effective_capital,
+            "phi_g": -s.investing / s.liquidity_premium - 1,
+        }
+        return pd.DataFrame(rows.items(), columns=["name", "value"])
+
+    def impulse_responses(self, horizon: int = 40) -> Responses:
+        """Return responses of log levels, in percent, to one standard deviation of each shock.
+
+        Trends are included, so the permanent shocks do not die out (Figures 2 to 8).
+        """
+        return Responses.from_arrays(
+            self._solved.responses(horizon),
+            shocks=SHOCKS,
+            variables=LEVELS,
+            units={"real_rate": "Points a quarter"},
+        )
+
+    def variance_decomposition(self, horizon: int = 79) -> pd.DataFrame:
+        """Return ``shock, variable, horizon, share`` for log levels, over lags 0 to ``horizon``.
+
+        Table 4's row "hQ" is horizon h − 1. A variable that no shock moves is left out.
+        """
+        variances = (self.impulse_responses(horizon).estimate ** 2).cumsum("horizon")
+        total = variances.sum("shock")
+        return (variances / total.where(total > 0)).to_series().dropna().reset_index(name="share")
+
+    def moments(self, smoothing: float = 1600, paper_output: bool = False) -> pd.DataFrame:
+        """Return Table 3's population moments of HP-filtered log levels.
+
+        Columns are ``variable, sd, relative_sd, autocorrelation, correlation``, with standard
+        deviations in percent, and ratios and correlations taken with output. ``paper_output``
+        replaces output by the average of log consumption and log investment, which is how the
+        paper's Y behaves.
+        """
+        if not smoothing > 0:
+            raise EmpiricsError(f"The smoothing parameter must be positive, not {smoothing}.")
+        rows = np.eye(len(LEVELS))[[LEVELS.index(name) for name in _CYCLES]]
+        if paper_output:
+            rows[0] = (rows[1] + rows[2]) / 2
+        now, lagged = rows @ self._solved.filtered_autocovariances(smoothing) @ rows.T
+        sd = pd.Series(np.sqrt(np.diag(now)))
+        columns = {
+            "variable": _CYCLES,
+            "sd": sd,
+            "relative_sd": sd / sd[0],
+            "autocorrelation": np.diag(lagged) / sd**2,
+            "correlation": now[0] / (sd * sd[0]),
+        }
+        return pd.DataFrame(columns)
+
+    def _draw(self, periods: int, seed: int) -> tuple[Array, Array]:
+        if periods < 1:
+            raise EmpiricsError(f"The number of periods must be 1 or more, not {periods}.")
+        return self._solved.draw(periods, generator(seed))
+
+    def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
+        """Draw ``tfp, gdp, dividend, price, real_rate``, starting in the stationary distribution.
+
+        ``simulate_observed`` gives the same economy's series for ``fit``.
+        """
+        path, shocks = self._draw(periods, seed)
+        p, solved, dates = self.values, self._solved, self._calendar(periods)
+        levels, alpha = solved.levels(path), p.capital_share
+        drift = [p.growth ** (1 - alpha) / p.ist_growth**alpha, *[p.growth] * 3, 1]
+        start = [1, 1, alpha - p.investment_share, solved.steady.stock_price, p.growth / p.discount]
+        trend = 100 * (np.log(start) + np.outer(np.arange(1, periods + 1), np.log(drift)))
+        panel = trend + levels[:, [LEVELS.index(name) for name in _PANEL.values()]]
+        return Simulation(
+            pd.DataFrame(panel, dates, list(_PANEL)),
+            pd.Series(solved.mean_gap + levels[:, LEVELS.index("gap")], dates, name="bubble"),
+            pd.DataFrame(shocks, dates, SHOCKS),
+            notes=(
+                "The paper reports neither dividends nor an interest rate. The dividend is firms' "
+                "profit less their spending on investment, and the real rate is the household's "
+                "riskless rate from this quarter to the next.",
+                "The true gap is the price over the value of capital, as in the paper. This bubble "
+                "raises dividends by loosening credit, so a present-value method may count it as "
+                "fundamental.",
+            ),
+        )
+
+    def simulate_observed(self, periods: int = 160, seed: int = 0) -> pd.DataFrame:
+        """Draw the five series that ``fit`` takes, from the shocks that ``simulate`` draws."""
+        observed = 100 * self._draw(periods, seed)[0][:, : len(OBSERVED)]
+        return pd.DataFrame(observed + model_means(self.values), self._calendar(periods), OBSERVED)
+
+    def without_bubbles(self) -> MiaoWangXu:
+        """Return the ``no_bubble`` version, in which the sentiment shock moves nothing."""
+        return self.replace(version="no_bubble")
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know at these parameter values, a sentence each."""
+        notes = []
+        if self.values.version != "baseline":
+            notes.append(
+                "The paper re-estimated this version but did not print the estimates, so any "
+                "parameter not set or estimated here is the baseline's. Sentiment moves nothing."
+            )
+        if self.values.version == "no_bubble":
+            notes.append(
+                "The bubbleless steady state keeps the investment share by recalibrating firms' "
+                "efficiency. It is another economy, not this one after a crash."
+            )
+        swing = self._solved.responses(0)[0, LEVELS.index("bubble"), 0]
+        if abs(swing) > 25:
+            notes.append(
+                f"A typical sentiment shock moves the bubble by {swing:.0f}%, far beyond the range "
+                "in which a log-linear solution is accurate. The price is the linear sum (47), and "
+                "its two parts should not be read as levels."
+            )
+        return notes
+
+    def smooth(self, panel: pd.DataFrame, means: Means = "auto") -> History:
+        """Return the shocks, the bubble and the likelihood of a panel, at these parameters.
+
+        The arguments are those of ``fit``.
+        """
+        return smooth(self._solved, Sample.of(panel, self.values, means))
+
+    def fit(
+        self,
+        panel: pd.DataFrame,
+        *,
+        draws: int = 100_000,
+        chains: int = 4,
+        means: Means = "auto",
+        fixed: Collection[str] = (),
+        random_starts: int = 4,
+        seed: int = 0,
+        jobs: int | None = None,
+        checkpoint: Path | str | None = None,
+        progress: Progress | None = None,
+    ) -> Fit:
+        """Estimate Table 2's parameters under its priors (section 4).
+
+        Parameters
+        ----------
+        panel : DataFrame
+            On quarters: ``consumption_growth, investment_growth, stock_price_growth`` (real, per
+            head, in consumption units) and ``investment_price_growth``, each 100 × the log
+            change, and ``hours``, 100 × the log per head. NaN marks a missing value.
+        draws : int
+            Metropolis-Hastings draws over all chains. With 0, only the mode is found.
+        means : {"auto", "model", "sample"}
+            Subtract the model's constants, as the paper does, or each series' own mean. ``auto``
+            uses the constants unless one is more than four standard errors from the data.
+        fixed : collection of str
+            Parameters of Table 2 to hold at this model's values, as Table 1's always are.
+        random_starts : int
+            Searches for the mode from the prior, beside one from this model's values and two
+            from a region of strong habits.
+        checkpoint : path, optional
+            A folder from which a killed run resumes exactly.
+        """
+        version, sample = self.values.version, Sample.of(panel, self.values, means)
+        vector = self._solved.vector
+        target, starts = posterior(vector, version, sample.centred, fixed)
+        search: dict[str, Any] = {"seed": seed, "jobs": jobs, "progress": progress}
+        search["random_starts"] = random_starts
+        name = f"the {version.replace('_', '-')} model"
+        if draws:
+            identity = {"data": fingerprint(sample.centred), "parameters": vector.tolist()}
+            estimate = target.sample(
+                starts, draws=draws, chains=chains, checkpoint=checkpoint, identity=identity,
+                name=name, **search,
+            )  # fmt: skip
+            mode, plausible = estimate.mode, estimate.spaced(_BAND_MODELS)
+        else:
+            estimate, mode = (
+                None,
+                target.mode(starts, stage=f"Finding the mode of {name}", **search),
+            )
+            plausible = target.near(mode, _BAND_MODELS // 2, seed)
+        model = self.replace(**dict(zip(target.priors.names, mode.values, strict=True)))
+        peak = target.priors.table().assign(mode=mode.values)
+        return Fit(model, mode, estimate, peak, plausible, sample, seed)

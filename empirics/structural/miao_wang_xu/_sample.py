@@ -1,0 +1,92 @@
+"""The five observed series of section 4, checked and centred."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from empirics._types import Array
+from empirics.errors import EmpiricsError, PanelError, ScaleWarning, _unknown
+from empirics.structural.miao_wang_xu._equations import OBSERVED
+from empirics.structural.miao_wang_xu._parameters import HOURS
+
+Means = Literal["auto", "model", "sample"]
+
+FEWEST_QUARTERS = 24
+
+
+def model_means(p: Any) -> Array:
+    """Return the constants of the measurement equations, in percent."""
+    return 100 * np.log([p.growth, p.growth, p.growth, 1 / p.ist_growth, HOURS])
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Data as the filter takes them.
+
+    Attributes
+    ----------
+    panel : DataFrame
+        The five series, in percent.
+    means : Series
+        What is subtracted from each.
+    demeaned : bool
+        Whether those are the sample's means rather than the model's constants.
+    centred : ndarray
+        The differences, as fractions. These are the units of the paper's likelihood.
+    """
+
+    panel: pd.DataFrame
+    means: pd.Series
+    demeaned: bool
+    centred: Array
+
+    @classmethod
+    def of(cls, panel: pd.DataFrame, p: Any, means: Means) -> "Sample":
+        """Check a panel and centre it, as ``MiaoWangXu.fit`` describes."""
+        if means not in ("auto", "model", "sample"):
+            raise EmpiricsError(_unknown("choice of means", means, ["auto", "model", "sample"]))
+        panel = _checked(panel)
+        constants = pd.Series(model_means(p), OBSERVED)
+        # Hours are nearly a random walk, so their mean is no more precise than one observation.
+        errors = panel.std() / np.sqrt(panel.count().mask(panel.columns == "hours", 1))
+        distant = bool((abs(panel.mean() - constants) > 4 * errors).any())
+        demeaned = means == "sample" or (means == "auto" and distant)
+        chosen = panel.mean() if demeaned else constants
+        return cls(panel, chosen, demeaned, np.ascontiguousarray((panel - chosen) / 100))
+
+
+def _checked(panel: pd.DataFrame) -> pd.DataFrame:
+    if absent := [name for name in OBSERVED if name not in panel.columns]:
+        raise PanelError(
+            f"The panel lacks {', '.join(absent)}. This model needs {', '.join(OBSERVED)}: "
+            "100 × log changes per quarter, and 100 × log of hours per head."
+        )
+    index = panel.index
+    if not (isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")):
+        raise PanelError("This model is quarterly: the panel's dates must be quarters.")
+    if (np.diff(index.asi8) != 1).any():
+        raise PanelError("The quarters must follow one another. Leave a missing value empty.")
+    try:
+        panel = panel[list(OBSERVED)].astype(float)
+    except (TypeError, ValueError):
+        raise PanelError("The panel holds values that are not numbers.") from None
+    for name, values in panel.items():
+        if np.isinf(values).any():
+            raise PanelError(f"'{name}' is infinite in {np.isinf(values).idxmax()}.")
+        if values.count() < FEWEST_QUARTERS:
+            raise PanelError(
+                f"'{name}' has {values.count()} quarters of data, and needs {FEWEST_QUARTERS}."
+            )
+        if values.std() < 1e-8:
+            raise PanelError(f"'{name}' never changes, so the model cannot have produced it.")
+    if not 0.3 < (spread := panel["stock_price_growth"].std()) < 30:
+        warnings.warn(
+            f"'stock_price_growth' has a standard deviation of {spread:.3g}. The series must be "
+            "percent changes per quarter, not fractions, annual rates or levels.",
+            ScaleWarning,
+            stacklevel=4,
+        )
+    return panel
