@@ -94,8 +94,8 @@ class Folder(Source):
         values, best = max(offers, key=lambda offer: _merit(offer[0].index, since))
         others = [f"{f.name} (to {v.index[-1]})" for v, f in offers if f is not best]
         details = {"passed_over": others} if others else {}
-        file = str(self._path / best.name)
-        return Found(identifier, values, provider.title, file, best.sha256, details)
+        place = str(self._path / best.name)
+        return Found(identifier, values, provider.title, place, best.sha256, details)
 
 
 def _merit(index: pd.PeriodIndex, since: pd.Period | None) -> tuple[bool, bool, int, int]:

@@ -30,8 +30,8 @@ class Layout:
 
 def _join_year_and_part(sheet: Sheet) -> Sheet:
     """Merge a year column and a quarter or month column. A blank year repeats the one above."""
-    for top, (_, cells) in enumerate(sheet.rows[:40]):
-        names = lowered(cells)
+    for top in range(min(40, len(sheet.rows))):
+        names = lowered(sheet.rows[top][1])
         years = [j for j, name in enumerate(names) if name in _YEAR]
         parts = [j for j, name in enumerate(names) if name in _PART]
         if years and parts and not _DATE & set(names):
@@ -61,8 +61,8 @@ def _date_column(sheet: Sheet, named: str | None) -> int:
     if named:
         top = sheet.find(named.lower())
         if top is None:
-            headings = [text(value) for _, cells in sheet.rows[:20] for value in cells]
-            raise NoTableError(f"{sheet.place} has no column '{named}'.{_nearest(named, headings)}")
+            words = [text(value) for _, cells in sheet.rows[:20] for value in cells]
+            raise NoTableError(f"{sheet.place} has no column '{named}'.{_nearest(named, words)}")
         return lowered(sheet.rows[top][1]).index(named.lower())
     sample = [cells for _, cells in sheet.rows[:300]]
     for headings in (_DATE, _YEAR | set(_PART)):
@@ -138,8 +138,6 @@ def locate(sheet: Sheet, date_column: str | None = None, frequency: str | None =
 def _header(above: list[Row], column: int, named: str | None) -> list[Cell] | None:
     """Take the row that names the date column, or else the nearest row of words."""
     known = {named.lower()} if named else _DATE | _YEAR | set(_PART) | {"title"}
-    worded = [
-        cells for _, cells in reversed(above) if any(v != "" for v in cells[:column] + cells[column + 1 :])
-    ]  # fmt: skip
+    worded = [cells for _, cells in reversed(above) if any(cells[:column] + cells[column + 1 :])]
     labelled = (cells for cells in worded if text(cell(cells, column)).lower() in known)
     return next(labelled, next((c for c in worded if not _holds_numbers(c, column)), None))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from empirics._types import Array
-from empirics.errors import PanelError, ScaleWarning, _unknown
+from empirics.errors import EmpiricsError, PanelError, ScaleWarning, _unknown
 
 MAX_VARIABLES = 20
 MAX_PERIODS = 20_000
@@ -96,12 +96,36 @@ def lagged(values: Array, lags: int) -> Array:
     return np.hstack([*blocks, np.ones((len(values) - lags, 1))])
 
 
-def check_estimable(panel: pd.DataFrame, lags: int) -> None:
+def excluded_periods(
+    names: Sequence[str | pd.Period], dates: pd.PeriodIndex
+) -> tuple[pd.Period, ...]:
+    """Read periods of any length as all the periods of the panel's frequency that they touch."""
+    periods: list[pd.Period] = []
+    for name in [names] if isinstance(names, str) else names:
+        try:
+            span = pd.Period(str(name))
+            periods.extend(pd.period_range(*(span.asfreq(dates.freq, e) for e in ("start", "end"))))
+        except (ValueError, AttributeError):
+            raise EmpiricsError(
+                f"'{name}' is not a period. Write 2020Q2, 2020-04 or 2020."
+            ) from None
+    return tuple(sorted(set(periods)))
+
+
+def used_rows(dates: pd.PeriodIndex, lags: int, exclude: Sequence[pd.Period]) -> Array:
+    """Mark the observations that hold no excluded period, as outcome or as lag."""
+    excluded = np.isin(dates.asi8, [period.ordinal for period in exclude])
+    return np.convolve(excluded, np.ones(lags + 1), "valid") == 0
+
+
+def check_estimable(panel: pd.DataFrame, lags: int, exclude: Sequence[pd.Period] = ()) -> None:
     """Refuse a panel that is too short for a VAR, or whose columns are collinear."""
     if not isinstance(lags, int | np.integer) or not 1 <= lags <= 48:
         raise PanelError(f"The number of lags must be a whole number from 1 to 48, not {lags}.")
     n, span = panel.shape[1], f"{panel.index[0]} to {panel.index[-1]}"
     needed = lags + (n * lags + 1) + 2 * n
+    used = used_rows(panel.index, lags, exclude) if len(panel) > lags else np.ones(0, bool)
+    needed += int((~used).sum())
     if len(panel) < needed:
         raise PanelError(
             f"Too few observations: {span} has {len(panel)} periods, and a VAR in "
@@ -109,7 +133,7 @@ def check_estimable(panel: pd.DataFrame, lags: int) -> None:
             "sample, fewer lags or fewer variables."
         )
     values = panel.to_numpy()
-    stacked = np.hstack([values[lags:], lagged(values, lags)[:, :-1]])
+    stacked = np.hstack([values[lags:], lagged(values, lags)[:, :-1]])[used]
     spread = stacked.std(axis=0)
     flat = spread <= 1e-12 * np.abs(stacked).max(axis=0)
     if flat.any():

@@ -19,7 +19,7 @@ import numpy as np
 from studies.options import StudyError
 from studies.report.content import Report
 from studies.report.page import render, report_page
-from studies.report.tables import as_csv, as_latex
+from empirics._tables import as_csv, as_latex
 
 FORMAT = 1
 _PACKAGES = ["bubble-empirics", "numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib"]

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from empirics.plots.style import label
-from studies.report import tables
+from empirics import _tables
 from studies.report.content import Report
 
 _PAGES = jinja2.Environment(
@@ -19,8 +19,8 @@ _PAGES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _PAGES.filters |= {
-    "cells": tables.cells,
-    "numeric": tables.numeric_columns,
+    "cells": _tables.cells,
+    "numeric": _tables.numeric_columns,
     "heading": lambda name: label(str(name)),
     "base64": lambda content: base64.b64encode(content).decode(),
 }

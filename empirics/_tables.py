@@ -40,7 +40,7 @@ def shown(value: Any) -> str:
         return "" if value is None or value is pd.NaT or value is pd.NA else str(value)
     if math.isnan(value):
         return "–"
-    size = abs(value)
+    size = abs(float(value))
     form = ".0f" if value.is_integer() and size < 1e9 else ".1f" if 100 <= size < 1e9 else "#.3g"
     return format(value + 0.0, form).rstrip(".").replace("-", "−")
 
