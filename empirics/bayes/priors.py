@@ -53,6 +53,11 @@ class Prior:
         below, above = self._probabilities()
         return self.law.ppf(below + np.asarray(probability) * (above - below)) ** (1 / self.power)
 
+    def share_below(self, values: Array) -> Array:
+        """Return the distribution function at values inside the support."""
+        below, above = self._probabilities()
+        return (self.law.cdf(values**self.power) - below) / (above - below)
+
     def _probabilities(self) -> tuple[float, float]:
         return self.law.cdf(self.lower**self.power), self.law.cdf(self.upper**self.power)
 

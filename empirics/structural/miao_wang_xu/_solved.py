@@ -100,7 +100,7 @@ class Solved:
         return np.real([spectrum.mean(axis=0), (spectrum * lag).mean(axis=0)])
 
     def state_space(self) -> StateSpace:
-        """Return the model of the centred ``OBSERVED``, as fractions, with ``VARIABLES`` as states."""
+        """Return the model of the centred ``OBSERVED``, as fractions. States are ``VARIABLES``."""
         zeros = np.zeros(len(OBSERVED))
         design = np.eye(len(OBSERVED), len(VARIABLES))
         return StateSpace(self.transition, self.impact, design, zeros, zeros)

@@ -1,0 +1,140 @@
+"""The parts of a report that every model estimated by Metropolis-Hastings shares."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from empirics.bayes.diagnostics import convergence_problem
+from empirics.bayes.metropolis import Estimate
+from empirics.plots import style
+from studies.options import Options
+from studies.report.content import Report
+
+_RIVAL_PEAK = 5.0
+"""A lower peak within this many log points of the highest may hold real posterior mass."""
+
+
+def checkpoint(report: Report, options: Options, name: str) -> Path | None:
+    """Return the folder from which the run ``name`` resumes. It goes once the report is written."""
+    if options.out is None:
+        return None
+    if (folder := options.out / "checkpoints") not in report.leftovers:
+        report.leftovers.append(folder)
+    return folder / name
+
+
+def add_draws(report: Report, estimate: Estimate, kind: str, name: str = "") -> pd.DataFrame:
+    """Save one run's draws and settings, raise its cautions, and return its diagnostics.
+
+    ``kind`` marks the file for ``load_draws``. ``name`` tells further runs from the main one,
+    which has none: it ends their files' names and opens their cautions.
+    """
+    suffix, opening = (f"_{name}", f"{style.label(name)}: ") if name else ("", "")
+    report.files[f"draws{suffix}.nc"] = lambda path: estimate.save(path, kind)
+    shown = ("draws", "chains", "thin", "warm_up", "seed")
+    report.settings[f"sampler{suffix}"] = {key: estimate.settings[key] for key in shown}
+    diagnostics, problems = estimate.diagnostics(), []
+    if estimate.acceptance.min() == 0:
+        problems.append("A chain never moved, so its draws say nothing about the posterior.")
+    if problem := convergence_problem(diagnostics):
+        problems.append(problem)
+    if (rise := estimate.log_posterior.max() - estimate.mode.log_posterior) > 0.5:
+        problems.append(
+            f"The chains found a point {rise:.1f} log points above the mode, so the search "
+            "stopped short. Trust the posterior means rather than results at the mode."
+        )
+    drops = estimate.mode.peaks[0] - estimate.mode.peaks
+    if len(rivals := drops[(drops > 0.1) & (drops < _RIVAL_PEAK)]):
+        problems.append(
+            f"One search for the mode ended only {rivals[0]:.1f} log points below the best. If "
+            "that is another peak, the chains, which start near the best, may have missed it."
+        )
+    report.cautions += [opening + problem for problem in problems]
+    return diagnostics
+
+
+def add_posterior(
+    report: Report, estimate: Estimate, kind: str, published: pd.DataFrame | None = None
+) -> None:
+    """Add the main run's sections: priors and posteriors, their figure, and the diagnostics.
+
+    ``published``, indexed by parameter, holds further columns for the table.
+    """
+    settings, peaks = estimate.settings, estimate.mode.peaks
+    table, diagnostics = estimate.summary(), add_draws(report, estimate, kind)
+    if published is not None:
+        table = table.join(published, on="parameter")
+    report.section("Priors and posteriors")
+    report.table("posterior", table, "Priors, posterior modes and means, and 90% intervals.")
+    report.figure(
+        "posterior",
+        plot_posterior(estimate),
+        "Each parameter's posterior (shaded), its prior (dashed) and the joint mode (vertical).",
+    )
+    report.section(
+        "The sampler",
+        f"{(peaks > peaks[0] - 0.1).sum()} of {len(peaks)} searches reached the highest peak. "
+        f"From near it, {settings['chains']} random-walk chains made {settings['draws']:,} draws "
+        f"in all, of which one in {settings['thin']} is kept in draws.nc. Each first spent "
+        f"{settings['warm_up']:,} steps tuning its proposal. They accepted "
+        f"{estimate.acceptance.min():.0%} to {estimate.acceptance.max():.0%} of proposals, and "
+        f"{estimate.unsolved:,} proposals were refused because the model had no solution there.",
+    )
+    report.table("diagnostics", diagnostics, "Split-chain R-hat and effective number of draws.")
+    report.headline |= {
+        "mode": dict(zip(estimate.priors.names, estimate.mode.values, strict=True)),
+        "log_likelihood": estimate.mode.log_likelihood,
+        "max_r_hat": diagnostics["r_hat"].max(),
+        "min_ess": diagnostics["ess"].min(),
+    }
+
+
+def add_marginal_likelihoods(
+    report: Report, estimates: Mapping[str, Estimate], published: Mapping[str, float] | None = None
+) -> pd.Series:
+    """Add ``mdd.csv``, and return each model's value by the best method that its draws support."""
+    tables = {name: estimate.marginal_likelihood for name, estimate in estimates.items()}
+    table = pd.concat(tables, names=["model"]).reset_index(level=0).reset_index(drop=True)
+    if published:
+        table["published"] = table["model"].map(published).where(table["method"] == "laplace")
+    report.table(
+        "mdd",
+        table,
+        "Log marginal likelihoods. Bridge sampling is the most reliable. Standard errors measure "
+        "simulation noise around the peak that the chains explored.",
+    )
+    for name, rows in tables.items():
+        if missing := rows["method"][rows["log_mdd"].isna()].tolist():
+            report.cautions.append(
+                f"{style.label(name)}: no marginal likelihood by {', '.join(missing)}. Laplace's "
+                "method needs a smooth peak, and the others need more distinct draws."
+            )
+    best = table.groupby("model", sort=False)["log_mdd"].first()
+    report.headline["log_mdd"] = best.to_dict()
+    return best
+
+
+@style.styled
+def plot_posterior(estimate: Estimate) -> Figure:
+    """Draw each parameter's marginal posterior over its prior."""
+    figure, panels = style.grid(len(estimate.priors.names), 4, 1.35)
+    for i, (axes, (name, prior)) in enumerate(
+        zip(panels, estimate.priors.each.items(), strict=True)
+    ):
+        draws, mode = estimate.draws[..., i].ravel(), estimate.mode.values[i]
+        low, high = np.quantile(draws, [0.001, 0.999])
+        margin = 0.25 * (high - low) or 1e-6
+        edges = np.linspace(max(low - margin, prior.lower), min(high + margin, prior.upper), 41)
+        heights = np.histogram(draws, edges)[0] / len(draws) / np.diff(edges)
+        axes.stairs(heights, edges, fill=True, color=style.COLOURS[0], alpha=0.45)
+        middles = (edges[1:] + edges[:-1]) / 2
+        axes.plot(middles, np.diff(prior.share_below(edges)) / np.diff(edges), **style.line(1))
+        axes.axvline(mode, color="black", linewidth=0.8)
+        axes.set_title(name, fontsize=8)
+        axes.set_yticks([])
+        axes.locator_params(axis="x", nbins=3)
+        axes.spines["left"].set_visible(False)
+    return figure
