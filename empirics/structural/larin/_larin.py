@@ -81,6 +81,7 @@ class Larin(StructuralModel):
             Columns ``name, value``. Returns are gross and per year. ``investment`` is the
             paper's, k′ − (1 − δ)k. ``capital_productive`` and ``capital_unproductive`` are each
             group's claims on capital, before the friction; the paper calls the second "wealth".
+            ``present_value_discount`` is the Λ that suits the panels of ``simulate``.
 
         Raises
         ------
@@ -95,6 +96,7 @@ class Larin(StructuralModel):
             "return_productive": rest["gross_return"],
             "return_unproductive": rest["bubble_return"],
             "optimism_probability": self._optimism,
+            "present_value_discount": self._solver.economy.growth / rest["gross_return"],
         }
         return pd.DataFrame(values.items(), columns=["name", "value"])
 

@@ -13,6 +13,7 @@ from scipy.optimize import brentq, root
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.structural.larin import Larin
 from empirics.structural.larin._households import exhaust_budget
+from empirics.var import BubbleVAR
 
 INELASTIC, ELASTIC = Larin(), Larin(labour="elastic")
 SHORT_LIVES = {
@@ -234,6 +235,12 @@ def test_the_fundamental_is_the_present_value_of_dividends():
         assert_allclose(ratio["price"], ratio["fundamental"] * ratio["gap"])
 
 
+def test_the_var_recovers_the_gap_with_the_models_own_discount():
+    sample = INELASTIC.simulate(160, seed=3)
+    result = BubbleVAR(sample.panel, discount=steady(INELASTIC)["present_value_discount"]).fit(0)
+    assert result.decomposition["gap"].corr(sample.bubble) > 0.95
+
+
 def test_simulation_carries_its_truth():
     exact = Larin(measurement_error=0).simulate(300, seed=2)
     path = INELASTIC.sample_path(301, seed=2)
@@ -281,7 +288,7 @@ def test_histories_without_an_equilibrium_are_counted():
             model.sample_path(50, seed)
     assert outcomes == {True, False}
     with pytest.raises(EquilibriumError, match="All 20 histories"):
-        model.replace(p=0.999, theta=0.3).simulate(50)
+        model.replace(p=0.999).simulate(50)
 
 
 def test_negative_hours_are_disclosed():
