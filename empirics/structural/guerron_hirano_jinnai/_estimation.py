@@ -17,7 +17,6 @@ from empirics.structural.guerron_hirano_jinnai._equations import BUBBLY, FUNDAME
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
 from empirics.structural.guerron_hirano_jinnai._measurement import (
     Measurement,
-    growth_equation,
     state_space,
     template,
 )
@@ -160,21 +159,26 @@ class Estimation:
         Both give 100 × the log of GDP less its actual value, with the same shocks, constants and
         measurement errors. In ``no_bubble_came`` bubbles stay possible but none appears. In
         ``no_bubble_expected`` the economy is in the bubbleless equilibrium (C.2) throughout.
+        Each is the gap in accumulated capital plus the gap in how output responds to the shocks.
         """
         system, regime, rules = self._system(vector)
         found = kim.smooth(system, self._observations, memory)
         table = self._by_regime(found, regime)
-        weighted = found.smoothed[:, :, None] * found.states
+        weighted = found.smoothed[:, :, None] * found.states[:, :, :2]
         states = weighted.sum(axis=1)
-        table[list(SHOCKS)] = states[:, :2]
+        table[list(SHOCKS)] = states
 
-        means, loadings = growth_equation(rules)
         like = (regime == BUBBLY).astype(int)
-        actual = found.smoothed @ means[like] + np.einsum("tzi,zi->t", weighted, loadings[like])
-        jump = 100 * np.diff(np.log(rules.steady["output"]))[0] * self.choices.jump
         bubbleless = replace(self._bubbleless, persistence=rules.persistence)
+        jump = 100 * np.diff(np.log(rules.steady["output"]))[0] * self.choices.jump
         for name, other in {"came": rules, "expected": bubbleless}.items():
-            mean, loading = (part[FUNDAMENTAL] for part in growth_equation(other))
-            gains = np.cumsum(mean + states @ loading - actual)
-            table[f"no_bubble_{name}"] = gains - jump * table["bubbly"]
+            growth, output = (
+                states @ other.slopes[variable][FUNDAMENTAL]
+                - np.einsum("tzi,zi->t", weighted, rules.slopes[variable][like])
+                for variable in ("growth", "output")
+            )
+            trends = np.log(other.steady["growth"][FUNDAMENTAL] / rules.steady["growth"][like])
+            growth += 100 * found.smoothed @ trends
+            capital = np.cumsum(growth) - growth
+            table[f"no_bubble_{name}"] = capital + output - jump * table["bubbly"]
         return table

@@ -87,7 +87,7 @@ class Measurement:
         return ratio - pd.Series(trend, whole.index)
 
 
-def growth_equation(rules: Rules) -> tuple[Array, Array]:
+def _growth_equation(rules: Rules) -> tuple[Array, Array]:
     """Return mean GDP growth by regime, and its loadings on (a, d, last a, last d).
 
     Growth is g_{t−1} Ŷ_t / Ŷ_{t−1}, with both quarters read in today's regime: no jump in Ŷ.
@@ -110,7 +110,7 @@ def _ratio_equation(rules: Rules, logged: bool) -> tuple[Array, Array]:
 
 def template(rules: Rules, choices: Measurement) -> kim.SwitchingSystem:
     """Return the state space with unit shocks, and neither constants nor measurement errors."""
-    equations = growth_equation(rules), _ratio_equation(rules, choices.log_ratio)
+    equations = _growth_equation(rules), _ratio_equation(rules, choices.log_ratio)
     intercept, loading = (np.stack(parts, axis=1) for parts in zip(*equations, strict=True))
     switching = rules.economy.switching
     if choices.third_regime:

@@ -72,7 +72,7 @@ def test_true_regimes_and_counterfactual_are_recovered():
     truth -= rules.log("output", path, states)
     found = history.no_bubble_came.to_numpy()
     assert np.ptp(truth) > 20
-    np.testing.assert_allclose(found - found[0], truth - truth[0], atol=2)
+    np.testing.assert_allclose(found, truth, atol=0.01)
 
 
 def test_missing_quarters_still_get_a_probability():

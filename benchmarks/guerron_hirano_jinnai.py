@@ -1,0 +1,55 @@
+"""Time the recurrent-bubble model. Run with ``python benchmarks/guerron_hirano_jinnai.py``."""
+
+import time
+from collections.abc import Callable
+
+from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+
+from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
+from studies import inputs
+from studies.models._guerron_data import SPEC, Observed
+from studies.models.guerron_hirano_jinnai import estimate, reading
+from studies.options import Options
+
+
+def timed(name: str, work: Callable[[], object], repeats: int = 1) -> float:
+    """Print the time that one call takes, and return its CPU seconds."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    for _ in range(repeats):
+        work()
+    wall, cpu = (time.perf_counter() - wall) / repeats, (time.process_time() - cpu) / repeats
+    print(f"{name:<52}{1000 * wall:>11.3f} ms wall{1000 * cpu:>11.3f} ms CPU")
+    return cpu
+
+
+def main() -> None:
+    """Time each step on the bundled data, on one worker, after compiling."""
+    model, options = GuerronHiranoJinnai(), Options(jobs=1)
+    problem = Observed.of(inputs.load(SPEC, options)).problem(model, "stock_ratio")
+    mode = problem.mode().values
+
+    timed("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)
+    timed("One simulation of 160 quarters", model.simulate, 1000)
+    ours = timed("Kim likelihood, 136 quarters", lambda: problem.log_likelihood(mode), 2000)
+
+    # Kim's filter makes four Kalman steps a quarter; the peer makes one, in one regime.
+    system = problem._system(mode)[0]
+    peer = KalmanFilter(k_endog=2, k_states=4, tolerance=0)
+    peer.bind(problem.data.to_numpy().copy())
+    peer["design"], peer["obs_intercept"] = system.loading[0], system.intercept[0]
+    peer["transition"], peer["state_cov"] = system.transition[0], system.shock_covariance[0]
+    for i in range(4):
+        peer["selection", i, i] = 1
+    for i in range(2):
+        peer["obs_cov", i, i] = system.error_variance[0, i]
+    peer.initialize_stationary()
+    theirs = timed("statsmodels' Kalman likelihood, one regime", peer.loglike, 2000)
+    print(f"Kim's four steps a quarter cost {ours / theirs:.2f} times statsmodels' one.")
+
+    timed("Smoother and counterfactuals", lambda: problem.history(mode), 20)
+    timed("The monitor's reading", lambda: reading(options))
+    timed("bubbles estimate, without writing the report", lambda: estimate(model, options))
+
+
+if __name__ == "__main__":
+    main()
