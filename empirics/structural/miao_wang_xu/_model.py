@@ -114,7 +114,7 @@ class MiaoWangXu(StructuralModel):
         Columns are ``variable, sd, relative_sd, autocorrelation, correlation``, with standard
         deviations in percent, and ratios and correlations taken with output. ``paper_output``
         replaces output by the average of log consumption and log investment, which is how the
-        paper's Y behaves.
+        paper's Y behaves. A series that never moves has no correlations: they are NaN.
         """
         if not smoothing > 0:
             raise EmpiricsError(f"The smoothing parameter must be positive, not {smoothing}.")
@@ -122,13 +122,14 @@ class MiaoWangXu(StructuralModel):
         if paper_output:
             rows[0] = (rows[1] + rows[2]) / 2
         now, lagged = rows @ self._solved.filtered_autocovariances(smoothing) @ rows.T
-        sd = pd.Series(np.sqrt(np.diag(now)))
+        sd = pd.Series(np.sqrt(abs(np.diag(now))).round(12))
+        scale = sd.where(sd > 1e-9)
         columns = {
             "variable": _CYCLES,
             "sd": sd,
-            "relative_sd": sd / sd[0],
-            "autocorrelation": np.diag(lagged) / sd**2,
-            "correlation": now[0] / (sd * sd[0]),
+            "relative_sd": sd / scale[0],
+            "autocorrelation": np.diag(lagged) / scale**2,
+            "correlation": now[0] / (scale * scale[0]),
         }
         return pd.DataFrame(columns)
 

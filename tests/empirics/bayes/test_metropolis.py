@@ -75,3 +75,10 @@ def test_saved_draws_read_back(estimate, tmp_path):
 def test_a_likelihood_that_is_zero_everywhere_is_refused():
     with pytest.raises(EmpiricsError, match="zero at every starting point"):
         Posterior(PRIORS, lambda _: np.nan).mode(random_starts=1)
+
+
+def test_draws_near_the_mode_correct_for_skewness(estimate):
+    chances = POSTERIOR.near(estimate.mode, 1000)[:, 0]
+    assert np.quantile(chances, [0.1, 0.5, 0.9]) == pytest.approx(
+        stats.beta(5, 19).ppf([0.1, 0.5, 0.9]), abs=0.012
+    )

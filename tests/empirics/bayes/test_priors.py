@@ -29,6 +29,7 @@ def test_a_density_has_the_stated_mean_and_sd(prior):
 def test_a_truncated_density_integrates_to_one_and_agrees_with_its_draws(prior):
     draws = Priors({"x": prior}).draw(20_000, np.random.default_rng(0))
     assert moment(prior, 0) == pytest.approx(1)
+    assert prior.share_below(np.median(draws)) == pytest.approx(0.5, abs=0.015)
     assert draws.mean() == pytest.approx(moment(prior, 1), abs=4 * draws.std() / 20_000**0.5)
 
 
