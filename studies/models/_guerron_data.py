@@ -35,7 +35,7 @@ class Settings(Section):
     free_persistence: bool = False
     fixed_errors: bool = False
     missing: list[str] = Field(["2020Q1", "2020Q2", "2020Q3", "2020Q4"])
-    draws: int = 20_000
+    draws: int = 100_000
     chains: int = 4
     level: float = Field(0.9, gt=0, lt=1)
     sensitivity: bool = True

@@ -183,7 +183,7 @@ def _describe_counterfactuals(
 def _describe_fit(problem: Estimation, mode: np.ndarray, report: Report) -> None:
     """Warn of a poor fit, and measure the error of Kim's approximation."""
     report.cautions += _fit_cautions(problem, mode)
-    memory = 6
+    memory = 3 if problem.choices.jump else 6  # With the jump, the regimes are already pairs.
     change = problem.probabilities(mode, memory)["bubbly"] - problem.probabilities(mode)["bubbly"]
     report.headline["smoother_error"] = change.abs().max()
     report.text(

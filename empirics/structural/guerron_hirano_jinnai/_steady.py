@@ -66,13 +66,16 @@ def _bubble_returns(e: Economy, premia: Sequence[float]) -> Array:
 
 
 def _follow(errors: Callable[[Array, float], Sequence[float]], start: Sequence[float]) -> Array:
-    """Follow the root of ``errors(x, distance)`` from distance 0, where it is ``start``, to 1."""
+    """Follow the root of ``errors(x, distance)`` from distance 0, where it is ``start``, to 1.
+
+    ``x[0]`` is a liquidity premium. A negative one means that a step has left the branch.
+    """
     root, done, step = np.array(start), 0.0, 0.25
     while done < 1:
         target = min(done + step, 1)
         with np.errstate(all="ignore"):
             found = optimize.root(errors, root, args=(target,), tol=1e-13)
-        if np.abs(found.fun).max() < _TOLERANCE:
+        if np.abs(found.fun).max() < _TOLERANCE and found.x[0] > -1e-9:
             root, done, step = found.x, target, 2 * step
         elif (step := step / 4) < _SMALLEST_STEP:
             raise EquilibriumError(

@@ -116,6 +116,11 @@ def test_a_permanent_shock_moves_the_linear_model_as_it_moves_the_steady_state(p
         np.testing.assert_allclose(slopes[name][:, 0], change, rtol=1e-4)
 
 
+def test_very_few_investors_stay_on_the_branch_with_a_positive_premium():
+    premia = [steady(MODEL.replace(pi=pi)).liquidity_premium.min() for pi in (0.003, 0.001)]
+    assert 0 < premia[0] < premia[1]
+
+
 def test_partial_collapse():
     def solved(collapse):
         return steady(MODEL.replace(phi=0.15, collapse=collapse))[["annual_growth", "bubble"]]
