@@ -66,12 +66,23 @@ class Economy:
         """
         years = itertools.chain(self._foreseen_years(shock, size), itertools.repeat(self.year))
         last, producers, rows = self.year, self.producers, []
-        for year in itertools.islice(years, periods):
+        unsettled = shock_length(self.values) + _ages(self.values)
+        for year in itertools.islice(years, min(periods, unsettled)):
             survival = year.decisions.conditions.survival
             producers = last.next_producers(last.close(producers), survival).older()
             rows.append(_record(year, producers))
             last = year
+        rows += itertools.islice(self._later_years(producers.between(-1)), periods - len(rows))
         return pd.DataFrame(rows)
+
+    def _later_years(self, old: Population) -> Iterator[dict[str, float]]:
+        """Follow the oldest firms alone, once all younger ones were born after the shock faded."""
+        year, young = self.year, self.producers.between(0, -1)
+        everyone, mature = young.aged(0), young.aged(MATURE_AGE)
+        while True:
+            firms = year.survivors(old.plus(young.between(-1)))
+            old = year.next_producers(firms, year.decisions.conditions.survival)
+            yield year.totals(everyone.plus(old.aged(0)), mature.plus(old.aged(0)))
 
     def _foreseen_years(self, shock: str, size: float) -> Iterator[Year]:
         """Solve backwards from the balanced path, then yield the years in which the shock lasts."""
@@ -115,7 +126,7 @@ def _year(firms: Firms, decisions: Decisions) -> Year:
 
 
 def _record(year: Year, producers: Population) -> dict[str, float]:
-    return year.totals(producers) | year.decisions.conditions._asdict()
+    return year.totals(producers.aged(0), producers.aged(MATURE_AGE))
 
 
 def solve(values: Any, resolution: Resolution) -> Economy:
@@ -178,16 +189,26 @@ def _steady_decisions(values: Any, resolution: Resolution) -> tuple[Firms, Decis
 
 
 def _iterate(firms: Firms, steady: Conditions, worth: Array, stay: Array) -> Decisions:
+    last_step = np.zeros_like(worth)
     for _ in range(_MAX_ITERATIONS):
         decisions = firms.decide(steady, steady.survival, worth, stay)
-        change = np.abs(decisions.worth - worth) / (np.abs(worth) + firms.grid.capital)
+        step = decisions.worth - worth
+        change = np.abs(step) / (np.abs(worth) + firms.grid.capital)
         if max(change.max(), np.abs(decisions.stay - stay).max() / 1000) < _TOLERANCE:
             return decisions
-        worth, stay = decisions.worth, decisions.stay
+        worth, stay = decisions.worth + _steps_left(step, last_step) * step, decisions.stay
+        last_step = step
     raise EquilibriumError(
         f"The firm's value (equation 41) did not settle in {_MAX_ITERATIONS:,} iterations. Change "
         "the number of capital points or the smoothing."
     )
+
+
+def _steps_left(step: Array, last_step: Array) -> float:
+    """Return the sum of later steps, in units of this one, if steps shrink in proportion."""
+    ratio = np.vdot(step, last_step) / (np.vdot(last_step, last_step) or 1)
+    uneven = np.linalg.norm(step - ratio * last_step) / (np.linalg.norm(step) or 1)
+    return float(ratio / (1 - ratio)) if ratio > 0 and uneven < 0.1 * (1 - ratio) else 0.0
 
 
 def _years_to_reach(values: Any, size: float) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,11 +28,22 @@ class Lottery(NamedTuple):
     lower: Array
     weight: Array
 
-    def mean(self, values: Array, axis: int = -1) -> Array:
+    def mean(self, values: Array, axis: int = 2) -> Array:
         """Interpolate ``values``, whose nodes run along ``axis``."""
-        below = np.take_along_axis(values, self.lower, axis)
-        above = np.take_along_axis(values, self.lower + 1, axis)
-        return below + self.weight * (above - below)
+        lower, upper = self.places(values.shape, axis)
+        below = values.take(lower)
+        return below + self.weight * (values.take(upper) - below)
+
+    def places(self, shape: tuple[int, ...], axis: int) -> tuple[Array, Array]:
+        """Return the two nodes' positions in a flattened array of this shape."""
+        stride = math.prod(shape[axis + 1 :])
+        lower = _first_nodes(shape, axis) + stride * self.lower
+        return lower, lower + stride
+
+
+@functools.lru_cache(maxsize=16)
+def _first_nodes(shape: tuple[int, ...], axis: int) -> Array:
+    return np.arange(math.prod(shape)).reshape(shape).take([0], axis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,5 +109,6 @@ def build_grid(values: Any, resolution: Resolution, bubbles: Array) -> Grid:
 
 def locate(nodes: Array, points: Array) -> Lottery:
     """Split each point between its neighbouring nodes, keeping its mean."""
-    lower = np.clip(np.searchsorted(nodes, points, side="right") - 1, 0, len(nodes) - 2)
-    return Lottery(lower, np.clip((points - nodes[lower]) / np.diff(nodes)[lower], 0, 1))
+    lower = np.searchsorted(nodes[1:-1], points, side="right")
+    below = nodes[lower]
+    return Lottery(lower, np.maximum(points - below, 0) / (nodes[lower + 1] - below))

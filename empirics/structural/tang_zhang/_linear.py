@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import fft
 
 from empirics._parallel import generator
 from empirics._types import Array
@@ -162,6 +162,9 @@ class Sampler:
         innovations = random.standard_normal((periods, shocks))
         errors = self.noise * random.standard_normal((periods, len(PANEL)))
         history = np.vstack([random.standard_normal((lags - 1, shocks))[::-1], innovations])
-        parts = signal.fftconvolve(history.T[..., None], self.weights, mode="full", axes=1)
-        series = self.means + parts[:, lags - 1 : lags - 1 + periods].sum(axis=0)
+        length = fft.next_fast_len(len(history), real=True)
+        spectra = fft.rfft(history.T, length)[..., None] * fft.rfft(self.weights, length, axis=1)
+        series = (
+            self.means + fft.irfft(spectra.sum(axis=0), length, axis=0)[lags - 1 : len(history)]
+        )
         return series[:, :-1] + errors, series[:, -1], innovations

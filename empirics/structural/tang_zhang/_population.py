@@ -38,6 +38,14 @@ class Population(NamedTuple):
         """Add a year to every age."""
         return Population(*map(_shift_ages, self))
 
+    def plus(self, other: Population) -> Population:
+        """Add two populations."""
+        return Population(self.mass + other.mass, self.excess + other.excess)
+
+    def between(self, first: int, stop: int | None = None) -> Population:
+        """Keep a slice of the ages."""
+        return Population(self.mass[..., first:stop], self.excess[..., first:stop])
+
     def aged(self, first: int) -> Population:
         """Sum over the ages from ``first`` on, dropping that axis."""
         chosen = (np.arange(self.mass.shape[-1]) >= first).astype(float)
@@ -119,10 +127,9 @@ class Year:
         total[-1] += producers.excess
         return total
 
-    def totals(self, producers: Population) -> dict[str, float]:
-        """Return the year's aggregates, each of which is linear in the population."""
+    def totals(self, everyone: Population, mature: Population) -> dict[str, float]:
+        """Return the year's aggregates, with A, R and p_b, from producers summed over ages."""
         firms, decisions, entrants = self.firms, self.decisions, self.entrants
-        everyone, mature = producers.aged(0), producers.aged(MATURE_AGE)
         staying, listed = everyone.mass * decisions.stay, mature.mass * decisions.stay
         leaving = everyone.mass - staying
         output = firms.output(decisions.conditions.technology)
@@ -151,6 +158,7 @@ class Year:
             "index_bubble": self.bubble(mature).sum(),
             "index_earnings": (listed * earnings).sum(),
             "index_payout": (listed * (earnings - decisions.outlay)).sum(),
+            **decisions.conditions._asdict(),
         }
 
     @cached_property
@@ -173,12 +181,12 @@ class Year:
 def _moves(moves: list[tuple[Lottery, Array]], axis: int) -> sparse.sparray:
     """Return the matrix that sends shares of each state's firms by lotteries along one axis."""
     shape = moves[0][1].shape
-    size, stride = int(np.prod(shape)), int(np.prod(shape[axis + 1 :]))
-    first_node = np.arange(size).reshape(shape).take([0], axis)
-    places, shares = [], []
-    for (lower, weight), share in moves:
-        places += [first_node + stride * lower, first_node + stride * (lower + 1)]
-        shares += [share * (1 - weight), share * weight]
+    size = moves[0][1].size
+    places: list[Array] = []
+    shares: list[Array] = []
+    for lottery, share in moves:
+        places += lottery.places(shape, axis)
+        shares += [share * (1 - lottery.weight), share * lottery.weight]
     starts = np.arange(size + 1) * len(places)
     entries = np.stack(shares, -1).ravel(), np.stack(places, -1).ravel(), starts
     return sparse.csc_array(entries, shape=(size, size))

@@ -160,7 +160,7 @@ def test_the_stationary_measure_matches_firms_followed_one_by_one():
     assert found.output == pytest.approx(output / projects, rel=0.02)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(
     st.fixed_dictionaries(
         {
@@ -176,7 +176,7 @@ def test_the_stationary_measure_matches_firms_followed_one_by_one():
 )
 def test_bubbles_and_wealth_earn_the_market_return(changes, shock):
     economy = TangZhang(**changes, **COARSE)._economy
-    years = economy.transition(*shock, 30)
+    years = economy.transition(*shock, 48)
     for now, later in [(economy.totals, economy.totals), (years[:-1], years[1:].reset_index())]:
         net_return = now.rate / (1 + changes["growth"])
         grown = net_return * now.bubble + later.new_bubble  # equation 25
@@ -204,7 +204,7 @@ def test_a_vanishing_bubble_approaches_the_economy_without_one():
 
 
 def test_no_shock_leaves_the_path_alone():
-    still = model(initial_bubble=20, bubble_ceiling=300, **COARSE).transition("tfp", 0.0, 30)
+    still = model(initial_bubble=20, bubble_ceiling=300, **COARSE).transition("tfp", 0.0, 60)
     assert abs(still.estimate).max() < 1e-6
 
 

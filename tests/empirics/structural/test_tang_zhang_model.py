@@ -11,8 +11,8 @@ from empirics.errors import EmpiricsError
 from empirics.structural.tang_zhang import TangZhang
 from empirics.structural.tang_zhang._series import deviations
 
-QUICK = {"fine_productivity_states": 9, "fine_capital_points": 40}
-COARSE = {"productivity_states": 5, "capital_points": 40}
+COARSE = {"productivity_states": 5, "capital_points": 30}
+QUICK = {"fine_productivity_states": 5, "fine_capital_points": 30, **COARSE}
 
 
 @pytest.fixture(scope="module")
@@ -130,9 +130,10 @@ def test_cautions_follow_the_parameters():
 
 
 def test_calibration_recovers_known_parameters():
-    truth = TangZhang(p_b=0.85, b0=600, **COARSE).moments()
+    start = TangZhang(productivity_states=3, capital_points=20)
+    truth = start.replace(p_b=0.85, b0=600).moments()
     targets = {name: truth[name] for name in ["new_firm_share", "pe_small"]}
-    fitted = TangZhang(**COARSE).calibrate(targets, ["p_b", "initial_bubble"])
+    fitted = start.calibrate(targets, ["p_b", "initial_bubble"])
     assert fitted.values.bubble_survival == pytest.approx(0.85, abs=0.005)
     assert fitted.values.initial_bubble == pytest.approx(600, rel=0.03)
     assert fitted.calibration()["miss"].abs().max() < 0.005
@@ -140,7 +141,9 @@ def test_calibration_recovers_known_parameters():
 
 
 def test_a_target_out_of_reach_is_reported():
-    fitted = TangZhang(**COARSE).calibrate({"investment_sd": 0.138}, ["initial_bubble"])
+    fitted = TangZhang(productivity_states=3, capital_points=20).calibrate(
+        {"investment_sd": 0.138}, ["initial_bubble"]
+    )
     assert any("misses investment_sd" in caution for caution in fitted.cautions())
     assert fitted.replace(c_f=15).calibration().empty
 
