@@ -28,16 +28,19 @@ def run_tasks(
     jobs: int | None = None,
     progress: Progress | None = None,
     stage: str = "",
+    local: bool = False,
 ) -> list[Outcome]:
     """Apply ``work`` to each task and return the outcomes in order.
 
     Workers are threads, because the hot loops are compiled and release the interpreter lock.
-    ``joblib.parallel_config`` can swap in another backend. ``jobs=None`` uses every core.
+    ``joblib.parallel_config`` can swap in another backend, unless ``local`` says that ``work``
+    writes to this process's memory. ``jobs=None`` uses every core.
     """
     if jobs is not None and jobs < 1:
         raise EmpiricsError(f"The number of jobs must be 1 or more, not {jobs}.")
     workers = max(1, min(jobs or joblib.cpu_count(), len(tasks)))
-    pool = joblib.Parallel(n_jobs=workers, prefer="threads", return_as="generator")
+    shared = "sharedmem" if local else None
+    pool = joblib.Parallel(workers, prefer="threads", require=shared, return_as="generator")
     report = progress or (lambda *_: None)
     outcomes: list[Outcome] = []
     report(stage, 0, len(tasks))

@@ -1,0 +1,175 @@
+"""A switching SVAR laid out as arrays for the compiled kernels.
+
+In joint regime s, equation j is ``z[t]·θ = e[t] / sqrt(ζ)``: see `empirics.var._prior` for z and
+θ = (d, a). A *version* is one equation in one regime of its chain. Chain 0 switches variances.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from empirics._types import Array
+from empirics.errors import EmpiricsError
+from empirics.switching._lanes import LANES
+
+SCALING_DEVIATION = 50.0
+"""Prior standard deviation of the factors δ under the ``sims_zha`` scaling."""
+
+
+class System(NamedTuple):
+    """Data, prior and structure. T periods, K regressors, V versions, S joint regimes."""
+
+    rows: Array
+    """(T, K padded with zeros to whole lanes): z[t]."""
+    columns: Array
+    """(K, T): the same, transposed."""
+    prior: Array
+    """(K, K): the constant model's prior precision."""
+    regimes: Array
+    """(S, chains): each chain's regime in each joint regime."""
+    version: Array
+    """(S, n): each equation's version in each joint regime."""
+    equation: Array
+    """(V,): each version's equation."""
+    tightness: Array
+    """(V,): the multiple of ``prior`` that is each version's precision."""
+    plain: Array
+    """The versions of equations that are recursive and have no other restriction."""
+    sizes: Array
+    """(chains,): regimes in each chain."""
+    stay_weight: Array
+    """(chains,): the Dirichlet weight on staying. Each way of leaving has weight 1."""
+    neighbours: bool
+    """Whether a chain moves only to the next regime up or down."""
+
+
+class Block(NamedTuple):
+    """The free parameters x of one equation. Its versions' θ, end to end, are ``basis @ x``.
+
+    Under the ``sims_zha`` scaling the rows of ``basis`` are first multiplied by their factors δ.
+    """
+
+    equation: int
+    first: int
+    """Its first version."""
+    versions: int
+    basis: Array
+    """(versions × K, free). The elements of A0 come last."""
+    places: Array
+    """(free,): the element of the stacked θ that equals each x."""
+    impacts: int
+    """How many of the free parameters are elements of A0."""
+    prior: Array
+    """(free, free): the precision of x."""
+    scaled: bool
+
+
+class State(NamedTuple):
+    """One value of the parameters and the regimes. Stacks of states have leading axes."""
+
+    theta: Array
+    """(V, K)."""
+    delta: Array
+    """(V, n): the factors on each variable's lags; all 1 without the ``sims_zha`` scaling."""
+    zeta: Array
+    """(variance regimes, n): precisions. The first row is 1."""
+    transitions: Array
+    """(chains, H, H), padded with zeros: the probability of moving from row to column."""
+    path: Array
+    """(T + 1,): the joint regime, from the period before the sample."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The system, every equation's block, and the blocks that the plain sampler cannot draw."""
+
+    system: System
+    blocks: tuple[Block, ...]
+    restricted: tuple[Block, ...] | None
+
+
+def _block(j: int, first: int, count: int, free: Array, prior: Array, scaled: bool) -> Block:
+    """Lay out one equation. ``free`` has shape (lags + 1, variable)."""
+    size, n = len(prior), free.shape[1]
+    slopes, constant = np.flatnonzero(free[1:].ravel()), size - n - 1
+    impacts = size - n + np.flatnonzero(free[0])
+    offsets = size * np.arange(count)[:, None]
+    lagged = [slopes, offsets + constant] if scaled else [offsets + np.append(slopes, constant)]
+    places = np.concatenate([part.ravel() for part in [*lagged, offsets + impacts]])
+    basis = np.eye(count * size)[:, places]
+    for offset in offsets.ravel():
+        if scaled:
+            basis[offset + slopes, : len(slopes)] = np.eye(len(slopes))
+        # A+ = D + A0 at the first lag, so a zero there ties d to −a.
+        for i in np.flatnonzero(free[0] & ~free[1]):
+            basis[offset + i] = -basis[offset + size - n + i]
+    precision = basis.T @ block_diag(*[prior] * count) @ basis
+    basis = np.ascontiguousarray(basis)
+    return Block(j, first, count, basis, places, count * len(impacts), precision, scaled)
+
+
+def lay_out(
+    rows: Array,
+    prior: Array,
+    sizes: list[int],
+    owner: Array,
+    free: Array,
+    *,
+    neighbours: bool,
+    scaled: bool,
+    duration: float,
+) -> Layout:
+    """Arrange a model with chains of ``sizes`` regimes, of which ``owner`` gives each equation's."""
+    if scaled and not free[1:].all():
+        raise EmpiricsError("The sims_zha scaling cannot be combined with exclusions on lags.")
+    if not 1 < duration < np.inf:
+        raise EmpiricsError(f"The prior duration of a regime must be above 1, not {duration}.")
+    n = len(owner)
+    regimes = np.array(list(np.ndindex(*sizes)), dtype=np.int64)
+    counts = np.where(owner > 0, np.array(sizes)[owner], 1)
+    firsts = np.cumsum(counts) - counts
+    tightness = np.prod(sizes[1:]) / counts
+    blocks = tuple(
+        _block(
+            j, int(firsts[j]), int(counts[j]), free[:, :, j], tightness[j] * prior,
+            bool(scaled and counts[j] > 1),
+        )
+        for j in range(n)
+    )  # fmt: skip
+    triangular = not np.tril(free[0], -1).any()
+    simple = [
+        triangular and free[0, : j + 1, j].all() and free[1:, :, j].all() and not blocks[j].scaled
+        for j in range(n)
+    ]
+    equation = np.repeat(np.arange(n), counts)
+    system = System(
+        np.ascontiguousarray(np.pad(rows, ((0, 0), (0, -rows.shape[1] % LANES)))),
+        np.ascontiguousarray(rows.T),
+        np.ascontiguousarray(prior),
+        regimes,
+        np.ascontiguousarray(firsts + regimes[:, owner] * (owner > 0)),
+        equation,
+        tightness[equation].astype(float),
+        np.flatnonzero(np.array(simple)[equation]),
+        np.array(sizes, dtype=np.int64),
+        (duration - 1.0) * (np.array(sizes) - 1),
+        bool(neighbours),
+    )
+    return Layout(system, blocks, tuple(b for b in blocks if not simple[b.equation]) or None)
+
+
+def blank_state(layout: Layout, *stack: int) -> State:
+    """Return a state, or a stack of them, to be filled in. Stacks carry no paths."""
+    system, most = layout.system, layout.system.sizes.max()
+    versions, n = len(system.equation), system.version.shape[1]
+    transitions = np.zeros((*stack, len(system.sizes), most, most))
+    transitions[..., 0, 0] = 1
+    return State(
+        np.zeros((*stack, versions, len(system.prior))),
+        np.ones((*stack, versions, n)),
+        np.ones((*stack, system.sizes[0], n)),
+        transitions,
+        np.zeros((*stack, 0 if stack else len(system.rows) + 1), dtype=np.int64),
+    )
