@@ -21,7 +21,7 @@ def checkpoint(report: Report, options: Options, name: str) -> Path | None:
     """Return the folder from which the run ``name`` resumes. It goes once the report is written."""
     if options.out is None:
         return None
-    if (folder := options.out / "checkpoints") not in report.leftovers:
+    if (folder := options.out / "unfinished-chains") not in report.leftovers:
         report.leftovers.append(folder)
     return folder / name
 

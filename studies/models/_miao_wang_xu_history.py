@@ -188,12 +188,15 @@ def add_episodes(history: History, data: Data, report: Report) -> None:
             row = {"episode": title, "variable": name, "date": str(worst), "growth": growth[worst]}
             rows.append(row | {key.lower().replace(" ", "_"): x for key, x in by_group.items()})
         price, investment = rows[-len(SHOWN) : 2 - len(SHOWN)]
-        report.findings.append(
-            f"{title}: at their worst, the stock price changed by {price['growth']:.0f} log "
+        finding = (
+            f"{caption[:-1]}: at their worst, the stock price changed by {price['growth']:.0f} log "
             f"points on the year ({price['date']}) and investment by {investment['growth']:.1f} "
-            f"({investment['date']}). Sentiment accounts for {price['sentiment']:.0f} and "
-            f"{investment['sentiment']:.1f} of those."
+            f"({investment['date']})."
         )
+        if abs(price["sentiment"]) > 1e-6:
+            shares = f"{price['sentiment']:.0f} and {investment['sentiment']:.1f}"
+            finding += f" Sentiment accounts for {shares} of those."
+        report.findings.append(finding)
     if rows:
         report.table("troughs", pd.DataFrame(rows), "Each series' worst year, in log points.")
 

@@ -57,13 +57,13 @@ def test_estimate_on_the_bundled_data_writes_a_report_that_adds_up(tmp_path):
     free = ("habit", "sentiment_sd", "labor_sd")
     model = MiaoWangXu(**{n: v[1] for n, v in PAPER["table_2"].items() if n not in free})
     report = miao_wang_xu.estimate(model, Options(draws=800, out=tmp_path, jobs=1))
-    assert (tmp_path / "checkpoints" / "no_bubble").is_dir()
+    assert (tmp_path / "unfinished-chains" / "no_bubble").is_dir()
     figures, report.figures = report.figures, {}
     report.blocks = [block for block in report.blocks if block.kind != "figure"]
     write(report, tmp_path)
     tables, results = report.tables, json.loads((tmp_path / "results.json").read_text())
     assert {"decomposition", "episode_1", "episode_2", "var", "posterior"} <= set(figures)
-    assert not (tmp_path / "checkpoints").exists()
+    assert not (tmp_path / "unfinished-chains").exists()
     assert set(load_draws(tmp_path / "draws.nc", "miao_wang_xu")[0]["posterior"]) == set(free)
     assert max(results["headline"]["log_mdd"].items(), key=lambda x: x[1])[0] == "baseline"
     assert "published" not in tables["mdd"]
