@@ -55,7 +55,9 @@ class Live(Source):
 
     def identifiers(self) -> list[str]:
         """Return the well-known series that can be downloaded. Any other FRED id works too."""
-        return sorted(name for name in KNOWN if split(name)[0].downloads)
+        return sorted(
+            name for name in KNOWN if split(name)[0].downloads and name not in fred.WITHDRAWN
+        )
 
     def files(self) -> dict[str, bytes]:
         """Return what has been downloaded so far, under names that a folder of data can have."""
@@ -64,7 +66,7 @@ class Live(Source):
     def get(self, identifier: str, since: pd.Period | None = None) -> Found:
         """Return a series, downloading its file unless the cache holds a fresh one."""
         provider, series = split(identifier)
-        if not provider.downloads:
+        if not provider.downloads or series.upper() in fred.WITHDRAWN:
             raise absent(provider.identifier(series), "any site that can be read", [])
         extended = provider.name == "fred" and series.lower() == "vixclsx"
         if provider.name == "fred" and not extended:

@@ -80,14 +80,17 @@ def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataF
     if panel.empty:
         raise PanelError("The panel is empty.")
     dates = pd.period_range(panel.index[0], panel.index[-1], name="date")
-    panel = panel.apply(pd.to_numeric, errors="coerce").astype(float).reindex(dates)
-    for name in panel:
-        if len(gaps := dates[~(panel[name].abs() < 1e100)]):
+    if any(kind.kind != "f" for kind in panel.dtypes):
+        panel = panel.apply(pd.to_numeric, errors="coerce")
+    values = np.full((len(dates), panel.shape[1]), np.nan)
+    values[panel.index.asi8 - dates[0].ordinal] = panel.to_numpy(float, na_value=np.nan)
+    for name, gaps in zip(panel, ~(np.abs(values.T) < 1e100), strict=True):
+        if gaps.any():
             raise PanelError(
-                f"'{name}' is missing or not a finite number in {spell(gaps)}. Fill it in, or "
-                "choose a sample that avoids the gap."
+                f"'{name}' is missing or not a finite number in {spell(dates[gaps])}. Fill it in, "
+                "or choose a sample that avoids the gap."
             )
-    return panel
+    return pd.DataFrame(values, dates, panel.columns)
 
 
 def lagged(values: Array, lags: int) -> Array:
@@ -153,14 +156,14 @@ def warn_about_units(panel: pd.DataFrame, logs: Sequence[str], rates: Sequence[s
     """Warn where a column does not look like 100 × log, or like percent per period."""
     ppy = periods_per_year(panel.index)
     for name in logs:
-        yearly = float(np.sqrt((panel[name].diff() ** 2).mean() * ppy))
+        yearly = float(np.sqrt(np.mean(np.diff(panel[name].to_numpy()) ** 2) * ppy))
         if not 0.9 < yearly < 90:
             _warn(
                 f"'{name}' typically moves by {yearly:.3g} in a year, which does not look like "
                 "100 × log. Check its transform."
             )
     for name in rates:
-        yearly = float(panel[name].abs().mean() * ppy)
+        yearly = float(np.abs(panel[name].to_numpy()).mean() * ppy)
         if ppy > 1 and yearly > (7.5 if "real" in name else 13):
             _warn(
                 f"'{name}' averages {yearly / ppy:.3g}% a period in size, or {yearly:.3g}% a year. "

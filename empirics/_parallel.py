@@ -1,6 +1,9 @@
 """The one entry point for parallel work, and the one way to split a seed."""
 
-from collections.abc import Callable, Sequence
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 import joblib
@@ -12,6 +15,7 @@ from empirics.errors import EmpiricsError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+_CONNECT_SECONDS, _WORKER_SECONDS = 5, 60
 
 
 def generator(seed: int, *task: int) -> np.random.Generator:
@@ -29,23 +33,79 @@ def run_tasks(
     progress: Progress | None = None,
     stage: str = "",
     local: bool = False,
+    each: Callable[[Task, Outcome], None] | None = None,
 ) -> list[Outcome]:
     """Apply ``work`` to each task and return the outcomes in order.
 
     Workers are threads, because the hot loops are compiled and release the interpreter lock.
     ``joblib.parallel_config`` can swap in another backend, unless ``local`` says that ``work``
-    writes to this process's memory. ``jobs=None`` uses every core.
+    writes to this process's memory. ``jobs=None`` uses every core. ``each`` sees each outcome
+    here, as it arrives.
     """
     if jobs is not None and jobs < 1:
         raise EmpiricsError(f"The number of jobs must be 1 or more, not {jobs}.")
-    workers = max(1, min(jobs or joblib.cpu_count(), len(tasks)))
-    shared = "sharedmem" if local else None
-    pool = joblib.Parallel(workers, prefer="threads", require=shared, return_as="generator")
     report = progress or (lambda *_: None)
     outcomes: list[Outcome] = []
     report(stage, 0, len(tasks))
     with threadpool_limits(1):
-        for outcome in pool(joblib.delayed(work)(task) for task in tasks):
+        if jobs == 1 or len(tasks) <= 1:
+            running: Iterable[Outcome] = map(work, tasks)
+        else:
+            shared = "sharedmem" if local else None
+            pool = joblib.Parallel(
+                jobs or -1, prefer="threads", require=shared, return_as="generator", batch_size=1
+            )
+            running = pool(joblib.delayed(_perform)(work, task, os.getpid()) for task in tasks)
+        for outcome in running:
+            if each:
+                each(tasks[len(outcomes)], outcome)
             outcomes.append(outcome)
             report(stage, len(outcomes), len(tasks))
     return outcomes
+
+
+def _perform(work: Callable[[Task], Outcome], task: Task, caller: int) -> Outcome:
+    """Run a task. Threads in BLAS would change the order of sums, so other processes stop them."""
+    if os.getpid() != caller:
+        _single_threaded()
+    return work(task)
+
+
+@functools.cache
+def _single_threaded() -> None:
+    import scipy.linalg  # noqa: F401  # Its BLAS must be loaded before it can be limited.
+
+    threadpool_limits(1)
+
+
+@contextmanager
+def on_cluster(address: str) -> Iterator[None]:
+    """Run all parallel work inside the block on a Dask cluster, with the same results.
+
+    Parameters
+    ----------
+    address : str
+        The scheduler's, such as ``tcp://10.0.0.1:8786``. Its workers need this package.
+    """
+    try:
+        from distributed import Client
+    except ImportError:
+        raise EmpiricsError(
+            "A cluster needs Dask: pip install 'bubble-empirics[cluster]'."
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise EmpiricsError(
+            f"The Dask scheduler at {address} cannot be reached ({error}). Check the address, or "
+            "leave it out to run on this machine."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise EmpiricsError(
+                f"The Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} s. Start one."
+            ) from None
+        with joblib.parallel_config(backend="dask"):
+            yield

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _band(draws: Array, level: float) -> tuple[Array, Array, Array]:
-    """Return the lower edge, median and upper edge along the first axis, leaving out NaN."""
+def _quantiles(draws: Array, probabilities: Sequence[float]) -> list[Array]:
+    """Return quantiles along the first axis, leaving out NaN. NumPy's own way is far slower."""
     ordered = np.sort(draws, axis=0)  # NaN sorts last
     last = np.maximum((~np.isnan(ordered)).sum(axis=0, keepdims=True) - 1, 0)
 
@@ -28,7 +28,12 @@ def _band(draws: Array, level: float) -> tuple[Array, Array, Array]:
         above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
         return (below + (above - below) * (position % 1))[0]
 
-    return quantile((1 - level) / 2), quantile(0.5), quantile((1 + level) / 2)
+    return [quantile(probability) for probability in probabilities]
+
+
+def _band(draws: Array, level: float) -> list[Array]:
+    """Return the lower edge, median and upper edge along the first axis."""
+    return _quantiles(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +89,14 @@ class Responses:
             periods_per_year,
             dict(units or {}),
         )
+
+    @staticmethod
+    def _joined(parts: Sequence[Responses]) -> Responses:
+        """Put different variables side by side. Missing draws are NaN, which bands leave out."""
+        estimate = xr.concat([part.estimate for part in parts], "variable")
+        drawn = [p.draws.assign_coords(draw=p.draws["draw"]) for p in parts if p.draws is not None]
+        draws = xr.concat(drawn, "variable", join="outer").drop_vars("draw") if drawn else None
+        return replace(parts[0], estimate=estimate, draws=draws)
 
     @property
     def shocks(self) -> list[str]:

@@ -1,7 +1,6 @@
 """Everything a study reads: the spec, its panel, where each series came from, and what to flag."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from data_sources._table import Reading
 from data_sources.providers import PROVIDERS
 from empirics._panel import spell
 from empirics.dating._episodes import spans
+from empirics.errors import _unknown
 from empirics.plots.style import label
 from studies.options import Options, StudyError
 from studies.panel import Builder, how_to_get, period
@@ -60,32 +60,33 @@ class Inputs:
         return f"{self.panel.index[0]} to {self.panel.index[-1]}"
 
 
+def source_of(options: Options) -> Source:
+    """Return the chosen data, which are opened when first needed."""
+    key = (options.data, options.vintage, options.cache)
+    if key not in options.sources:
+        options.sources[key] = open_source(*key, **options.reading)
+    return options.sources[key]
+
+
+def file_in(name: str, spec: Spec) -> str | None:
+    """Return the file that ``FILE:column`` names. Either part may hold colons itself."""
+    cuts = [name[:i] for i, letter in enumerate(name) if letter == ":"]
+    if not cuts or cuts[0].lower() in PROVIDERS:
+        return None
+    return next((cut for cut in cuts if cut in spec.files or Path(cut).suffix), None)
+
+
 class Library:
     """Looks series up in the user's files or the chosen data, and remembers what was used."""
 
-    def __init__(self, spec: Spec, options: Options, source: Source | None = None) -> None:
-        self._spec, self._options, self._source = spec, options, source
+    def __init__(self, spec: Spec, options: Options) -> None:
+        self._spec, self._options = spec, options
         self._tables: dict[str, tuple[Table, str]] = {}
         self._seen: dict[str, Found] = {}
         self.used: dict[str, Found] = {}
         self.asked = ""
         start = options.start or spec.start or "2199"
         self._since = period(start, spec.frequency, "start")
-
-    @cached_property
-    def source(self) -> Source:
-        """The chosen data, opened when first needed."""
-        options = self._options
-        return self._source or open_source(
-            options.data, options.vintage, options.cache, **options.reading
-        )
-
-    def _file(self, name: str) -> str | None:
-        """Return the file that ``FILE:column`` names. Either part may hold colons itself."""
-        cuts = [name[:i] for i, letter in enumerate(name) if letter == ":"]
-        if not cuts or cuts[0].lower() in PROVIDERS:
-            return None
-        return next((cut for cut in cuts if cut in self._spec.files or Path(cut).suffix), None)
 
     def _from_file(self, file: str, column: str) -> Found:
         if file not in self._tables:
@@ -105,13 +106,19 @@ class Library:
         """Return a series by its name in a spec."""
         self.asked = name
         if name not in self._seen:
-            file = self._file(name)
+            file = file_in(name, self._spec)
             if file is None:
-                self._seen[name] = self.source.get(name, self._since)
+                self._seen[name] = source_of(self._options).get(name, self._since)
             else:
                 self._seen[name] = self._from_file(file, name[len(file) + 1 :])
         self.used[name] = self._seen[name]
-        return self._seen[name].values
+        values, as_of = self._seen[name].values, self._options.as_of
+        if as_of:
+            last = period(as_of, "monthly", "end").ordinal
+            values = values[values.index.asfreq("M", "end").asi8 <= last]
+            if values.isna().all():
+                raise MissingSeriesError(f"{name} starts after {as_of}.")
+        return values
 
 
 def _follow(
@@ -192,43 +199,63 @@ def _refuse_gaps(panel: pd.DataFrame, origin: dict[str, str], undefined: dict[st
     )
 
 
+def read_file(path: Path, options: Options) -> tuple[Table, dict[str, Any]]:
+    """Read a user's file, and return it with the record of its origin."""
+    content = read_bytes(path)
+    table = parse_file(content, str(path), Reading(**options.reading))
+    details = {"read_as": list(table.notes)}
+    found = Found(
+        path.name, table.frame.iloc[:, 0], "Your file", table.place, digest(content), details
+    )
+    return table, found.origin()
+
+
+def column_named(name: str, panel: pd.DataFrame) -> str:
+    """Return ``name`` if the panel has such a column."""
+    if name not in panel:
+        raise StudyError(_unknown("column", name, panel))
+    return name
+
+
 def _ready_panel(path: Path, spec: Spec, options: Options) -> Inputs:
     if options.start or options.end:
         raise StudyError("--panel is used whole. Drop --start and --end, or cut the file.")
-    content = read_bytes(path)
-    table = parse_file(content, str(path), Reading(**options.reading))
+    table, origin = read_file(path, options)
     frequency = frequency_name(table.frame.index)
     if frequency == "daily":
         raise StudyError(f"{path} is daily. Name it in a spec, which converts the frequency.")
     # The quote is the one that the table writer puts before a would-be formula.
     names = [name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name for name in table.frame]
-    known = {name.lower(): name for name in [*spec.variables, *spec.checks]}
+    known = {name.lower(): name for name in [*spec.variables, *spec.checks, "price", "dividend"]}
     panel = table.frame.set_axis([known.get(n.lower().replace(" ", "_"), n) for n in names], axis=1)
     _refuse_gaps(panel, dict.fromkeys(panel, table.place), {})
-    details = {"read_as": list(table.notes)}
-    found = Found("panel", panel.iloc[:, 0], "Your file", table.place, digest(content), details)
     changes = {"frequency": frequency} | ({} if options.spec else {"title": path.name})
     cautions = [f"{path}: {note}" for note in table.notes if "holds text" in note]
     own = spec.variables.items() if options.spec else ()
     return Inputs(
         spec.model_copy(update=changes), panel, panel,
         labels={name: recipe.label for name, recipe in own if recipe.label},
-        origins=[found.origin()], cautions=cautions,
+        origins=[origin], cautions=cautions,
         recessions=nber() if options.spec and spec.recessions == "nber" else [],
     )  # fmt: skip
 
 
-def load(name: str, options: Options, source: Source | None = None) -> Inputs:
+def load(name: str, options: Options, any_study: bool = False) -> Inputs:
     """Build the panel of the built-in spec ``name``, or of the user's spec or panel file."""
-    spec = load_spec(name, options.spec)
+    spec = load_spec(name, options.spec, options.spec_text)
+    if options.spec and not any_study and spec.study not in (None, load_spec(name).study):
+        raise StudyError(
+            f"{options.spec} is a spec for '{spec.study}', not for '{load_spec(name).study}'. "
+            "'bubbles init' writes one for each study."
+        )
     if options.panel:
         return _ready_panel(options.panel, spec, options)
-    return build(spec, options, source)
+    return build(spec, options)
 
 
-def build(spec: Spec, options: Options, source: Source | None = None) -> Inputs:
+def build(spec: Spec, options: Options) -> Inputs:
     """Follow a spec's recipes on the chosen data."""
-    library = Library(spec, options, source)
+    library = Library(spec, options)
     builder = Builder(library, spec.frequency)
     columns, labels = {}, {}
     for name, recipe in spec.variables.items():

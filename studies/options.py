@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 
 class StudyError(ValueError):
@@ -29,10 +30,18 @@ class Options:
         ``use``, ``refresh`` or ``off``.
     reading : dict
         How ambiguous files are read: ``decimal``, ``date_order`` and so on.
+    scheduler : str
+        The address of a Dask cluster.
     out : Path
         The report's folder, in which long runs also keep their checkpoints.
     progress : callable
         Called with the name of a stage, the steps done and the steps in all.
+    as_of : str
+        Every series is cut after this period before anything is done with it.
+    spec_text : str
+        The text of ``spec``, where it is not to be read from the file.
+    sources : dict
+        Data already opened. Copies made with ``replace`` share it, so files are read once.
     """
 
     data: str = "bundled"
@@ -46,5 +55,9 @@ class Options:
     vintage: str | None = None
     cache: str = "use"
     reading: dict[str, str] = field(default_factory=dict)
+    scheduler: str | None = None
     out: Path | None = None
     progress: Callable[[str, int, int], None] | None = None
+    as_of: str | None = None
+    spec_text: str | None = None
+    sources: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)

@@ -9,6 +9,7 @@ import pandas as pd
 from data_sources import MissingSeriesError
 from data_sources._dates import FREQUENCIES, frequency_name
 from data_sources._source import where_to_get
+from data_sources.providers import fred, split
 from studies.options import StudyError
 from studies.spec import PERIODS_PER_YEAR, Recipe, Splice
 
@@ -147,5 +148,7 @@ class Builder:
 
 def how_to_get(identifier: str) -> str:
     """Say how to replace a stand-in with the real series."""
-    live = "" if identifier.startswith("lwz:") else "use --data live, or "
+    if identifier.upper() in fred.WITHDRAWN:
+        return "FRED has withdrawn it. If you saved a copy, put it in --data DIR."
+    live = "use --data live, or " if split(identifier)[0].downloads else ""
     return f"For the real series, {live}put the file from {where_to_get(identifier)} in --data DIR."

@@ -123,21 +123,33 @@ def validated(model: type[Model], content: Any, place: str, *table: str) -> Mode
     raise StudyError(f"{place}{f', [{where}]' if where else ''}: {cause}")
 
 
+def builtin_names() -> list[str]:
+    """Return the names of the built-in specs."""
+    files = (resources.files("studies") / "specs").iterdir()
+    return sorted(file.name.removesuffix(".toml") for file in files)
+
+
 def builtin_text(name: str) -> str:
     """Return the text of a built-in spec."""
     return (resources.files("studies") / "specs" / f"{name}.toml").read_text("utf-8")
 
 
-def load_spec(name: str, path: Path | None = None) -> Spec:
-    """Read the user's spec at ``path``, or the built-in spec ``name``."""
+def read_text(path: Path) -> str:
+    """Return the text of a user's spec."""
+    try:
+        return read_bytes(path).decode("utf-8-sig")
+    except UnicodeError:
+        raise StudyError(f"{path} is not UTF-8 text. Save the spec in that encoding.") from None
+
+
+def load_spec(name: str, path: Path | None = None, text: str | None = None) -> Spec:
+    """Read the user's spec at ``path``, whose ``text`` may be given, or the built-in ``name``."""
     place = str(path) if path else f"the built-in spec '{name}'"
     try:
-        content = tomllib.loads(
-            read_bytes(path).decode("utf-8-sig") if path else builtin_text(name)
-        )
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        content = tomllib.loads((text or read_text(path)) if path else builtin_text(name))
+    except tomllib.TOMLDecodeError as error:
         raise StudyError(
-            f"{place} is not valid UTF-8 TOML: {error}. 'bubbles init shocks' writes an example."
+            f"{place} is not valid TOML: {error}. 'bubbles init shocks' writes an example."
         ) from None
     if isinstance(content.get("format"), int) and content["format"] > FORMAT:
         raise StudyError(

@@ -13,6 +13,7 @@ NOTICE = (
 API = "https://api.stlouisfed.org/fred"
 GRAPH = "https://fred.stlouisfed.org/graph/fredgraph.csv"
 DATABASES = "https://www.stlouisfed.org/research/economists/mccracken/fred-databases"
+WITHDRAWN = ("WILL5000PRFC",)
 IDENTIFIER = re.compile(r"[A-Z0-9_]{1,64}")
 
 _SERIES = {

@@ -1,5 +1,6 @@
 """Run Markov chains in blocks, with checkpoints from which a killed run resumes exactly."""
 
+import functools
 import hashlib
 import json
 import os
@@ -91,21 +92,39 @@ class Checkpoint:
                 "Repeat that run to resume it, or delete the folder to start afresh."
             )
 
-    def remember(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
-        """Return the piece saved under ``name``, computing and saving it if it is not there."""
+    def _load(self, name: str) -> Arrays | None:
         if self.folder is None:
-            return compute()
-        path = self.folder / f"{name}.npz"
+            return None
         try:
-            with np.load(path) as saved:
+            with np.load(self.folder / f"{name}.npz") as saved:
                 return dict(saved)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
-            pass  # Absent or cut short. Its seed is fixed, so computing it again loses nothing.
-        arrays: dict[str, Any] = compute()
-        with path.with_suffix(".part").open("wb") as file:
-            np.savez(file, **arrays)
-        os.replace(path.with_suffix(".part"), path)
+            return None  # Absent or cut short. Its seed is fixed, so computing it loses nothing.
+
+    def _save(self, name: str, arrays: dict[str, Any]) -> None:
+        if self.folder is not None:
+            with (self.folder / f"{name}.part").open("wb") as file:
+                np.savez(file, **arrays)
+            os.replace(self.folder / f"{name}.part", self.folder / f"{name}.npz")
+
+    def remember(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
+        """Return the piece saved under ``name``, computing and saving it if it is not there."""
+        if (arrays := self._load(name)) is None:
+            self._save(name, arrays := compute())
         return arrays
+
+    def remember_each(
+        self, name: str, compute: Callable[[int], Arrays], count: int, **running: Any
+    ) -> list[Arrays]:
+        """Do so for pieces 0 to ``count`` − 1 in parallel. Only this process touches the folder."""
+        pieces = {i: piece for i in range(count) if (piece := self._load(f"{name}-{i}"))}
+
+        def keep(number: int, piece: Arrays) -> None:
+            self._save(f"{name}-{number}", piece)
+            pieces[number] = piece
+
+        run_tasks(compute, [i for i in range(count) if i not in pieces], each=keep, **running)
+        return [pieces[i] for i in range(count)]
 
 
 def run_chains(
@@ -128,19 +147,16 @@ def run_chains(
     edges = np.unique(np.linspace(0, schedule.kept, _BLOCKS + 1).astype(int))
     draws: Arrays = {}
 
-    def run_block(task: tuple[int, int, Arrays]) -> Arrays:
-        chain, block, state = task
-
-        def compute() -> Arrays:
-            rng = generator(seed, _CHAIN_STREAM, chain, block)
-            kept = advance(state, int(edges[block + 1] - edges[block]), schedule.thin, rng)
-            return kept | {f"state.{name}": value for name, value in state.items()}
-
-        return checkpoint.remember(f"chain{chain}-block{block}", compute)
+    def run_block(block: int, chain: int) -> Arrays:
+        state = {name: value.copy() for name, value in states[chain].items()}
+        rng = generator(seed, _CHAIN_STREAM, chain, block)
+        kept = advance(state, int(edges[block + 1] - edges[block]), schedule.thin, rng)
+        return kept | {f"state.{name}": value for name, value in state.items()}
 
     for block in range(len(edges) - 1):
-        tasks = [(chain, block, state) for chain, state in enumerate(states)]
-        for chain, piece in enumerate(run_tasks(run_block, tasks, jobs=jobs)):
+        work = functools.partial(run_block, block)
+        pieces = checkpoint.remember_each(f"block{block}", work, len(states), jobs=jobs)
+        for chain, piece in enumerate(pieces):
             states[chain] = {name: piece.pop(f"state.{name}") for name in states[chain]}
             for name, values in piece.items():
                 if name not in draws:

@@ -1,5 +1,6 @@
 """Dated episodes, and tests for explosive roots."""
 
 from empirics.dating._episodes import episodes
+from empirics.dating._explosive import Explosive, ExplosiveTests
 
-__all__ = ["episodes"]
+__all__ = ["Explosive", "ExplosiveTests", "episodes"]

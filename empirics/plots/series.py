@@ -33,6 +33,8 @@ class Chart:
         A label and the lower and upper edge of a band.
     limits : tuple of float, optional
         Range of the vertical axis.
+    faint : tuple of str
+        Lines to draw thin and behind the others.
     """
 
     title: str
@@ -41,10 +43,13 @@ class Chart:
     bars: pd.DataFrame | None = None
     band: tuple[str, pd.Series, pd.Series] | None = None
     limits: tuple[float, float] | None = None
+    faint: tuple[str, ...] = ()
 
 
 def years(index: pd.Index) -> Array:
     """Place each period at its middle, in years. A numeric index is left as it is."""
+    if isinstance(index, pd.DatetimeIndex) or getattr(index, "freqstr", "") == "D":
+        return np.asarray(index.year + (index.dayofyear - 0.5) / 366)
     if not isinstance(index, pd.PeriodIndex):
         return np.asarray(index, dtype=float)
     first, last = index.asfreq("M", "start").asi8, index.asfreq("M", "end").asi8
@@ -76,6 +81,8 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
             look = style.line(position)
             if chart.bars is not None:
                 look["color"] = "black"
+            if name in chart.faint:
+                look |= {"linewidth": 0.7, "linestyle": "-", "alpha": 0.7, "zorder": 1.5}
             (entries[str(name)],) = axes.plot(years(chart.lines.index), chart.lines[name], **look)
     if chart.band is not None:
         name, lower, upper = chart.band
@@ -87,9 +94,13 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
 
 @style.styled
 def plot_series(
-    charts: Sequence[Chart], recessions: Spans = (), xlabel: str = "", height: float = 2.1
+    charts: Sequence[Chart],
+    recessions: Spans = (),
+    xlabel: str = "",
+    height: float = 2.1,
+    mark: tuple[str, pd.Period] | None = None,
 ) -> Figure:
-    """Draw charts above each other on one time axis, with recessions shaded."""
+    """Draw charts above each other on one time axis, with recessions shaded and a date marked."""
     figure, panels = style.grid(len(charts), 1, height, sharex=True)
     shading: dict[str, Any] = {}
     for axes, chart in zip(panels, charts, strict=True):
@@ -113,6 +124,10 @@ def plot_series(
         end = 1970 + (last.asfreq("M", "end").ordinal + 1) / 12
         for axes in panels if end > left and start < right else []:
             shading["Recessions"] = axes.axvspan(start, end, color="#dddddd", lw=0, zorder=0)
+    for axes in panels:
+        if mark:
+            place = years(pd.PeriodIndex([mark[1]]))[0]
+            shading[mark[0]] = axes.axvline(place, color="black", lw=0.8, ls=":", clip_on=False)
     panels[0].set_xlim(left, right)
     style.legend(figure, shading)
     return figure

@@ -95,8 +95,8 @@ def label(name: str, labels: Mapping[str, str] | None = None) -> str:
     """Return the title of a variable, shock or regime: its given label, or its name in words."""
     if labels and name in labels:
         return labels[name]
-    if not (name.isidentifier() and name.islower()):
+    if not (name.replace(", ", "_").isidentifier() and name.islower()):
         return name
-    words = [w.upper() if w in {"gdp", "tfp", "vix", "ebp"} else w for w in name.split("_")]
+    words = [w.upper() if w in {"gdp", "tfp", "vix", "ebp", "mdd"} else w for w in name.split("_")]
     text = " ".join(words)
-    return text[0].upper() + text[1:]
+    return text[:1].upper() + text[1:]

@@ -210,22 +210,9 @@ class Regimes(Result):
             )
         return findings
 
-    def cautions(self) -> list[str]:
-        """Return what a reader must know before quoting the numbers, a sentence each."""
-        about, cautions = self._about, [convergence_problem(self.diagnostics)]
-        absent = self.present_value.set_index(["expectation", "regime"]).iloc[:, 0]
-        if absent.any():
-            shares = " and ".join(
-                f"{share:.0%} of draws"
-                + (f" in {regime.replace('_', ' ')}" if regime != "all" else "")
-                for regime, share in absent["regime fixed"].items()
-            )
-            expected = f" With switches expected, the share is {absent.iloc[-1]:.0%}."
-            cautions.append(
-                f"With the regime held fixed, the present value does not exist in {shares}. The "
-                "fundamental and the bubble use the other draws only."
-                + (expected if len(self._effects.regimes) > 1 else "")
-            )
+    def _sampling_cautions(self) -> list[str]:
+        about, problem = self._about, convergence_problem(self.diagnostics)
+        cautions = [problem] if problem else []
         for name, periods in self.probabilities.sum().items():
             if periods < _NEARLY_EMPTY:
                 cautions.append(
@@ -242,11 +229,29 @@ class Regimes(Result):
                 f"The marginal data density has a standard error of {error:.1f} log points, so the "
                 "weight of each mode is uncertain. Raise effort."
             )
+        return cautions
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        cautions = self._sampling_cautions()
+        absent = self.present_value.set_index(["expectation", "regime"]).iloc[:, 0]
+        if absent.any():
+            shares = " and ".join(
+                f"{share:.0%} of draws"
+                + (f" in {regime.replace('_', ' ')}" if regime != "all" else "")
+                for regime, share in absent["regime fixed"].items()
+            )
+            expected = f" With switches expected, the share is {absent.iloc[-1]:.0%}."
+            cautions.append(
+                f"With the regime held fixed, the present value does not exist in {shares}. The "
+                "fundamental and the bubble use the other draws only."
+                + (expected if len(self._effects.regimes) > 1 else "")
+            )
         if self.model._roles.inflation is None:
             cautions.append(
                 "There is no inflation series, so the policy rate counts as the real rate."
             )
-        return [caution for caution in cautions if caution]
+        return cautions
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return every table, under the names that reports give their files."""

@@ -111,15 +111,16 @@ def temper(
     stage = "Tempering from the prior"
     if progress:
         progress(stage, 0, ISLANDS)
-    guide = checkpoint.remember("guide", lambda: {"": _guide(layout, sweeps, seed, jobs)})[""]
+    guide = checkpoint.remember("guide", lambda: {"guide": _guide(layout, sweeps, seed, jobs)})[
+        "guide"
+    ]
 
     def island(number: int) -> dict[str, Array]:
-        rng = generator(seed, _ISLAND_STREAM, number)
-        return checkpoint.remember(
-            f"island{number}", lambda: _island(layout, guide, particles, sweeps, rng)
-        )
+        return _island(layout, guide, particles, sweeps, generator(seed, _ISLAND_STREAM, number))
 
-    islands = run_tasks(island, range(ISLANDS), jobs=jobs, progress=progress, stage=stage)
+    islands = checkpoint.remember_each(
+        "island", island, ISLANDS, jobs=jobs, progress=progress, stage=stage
+    )
     pooled = {name: np.concatenate([each[name] for each in islands]) for name in islands[0]}
     weights = pooled.pop("weights")
     picks = _systematic(softmax(weights), chains, generator(seed, _PICK_STREAM))

@@ -149,7 +149,8 @@ class BubbleShocks(Result):
 
         ``eigenvalue_ratio`` is what the second-best shock explains of the gap over what the
         bubble shock does. ``reversed_draws`` and ``swapped_draws`` are the shares of draws whose
-        shock points against the estimate, or lies nearer to that runner-up.
+        shock points against the estimate, or lies nearer to that runner-up. In the share
+        ``falling_gap_draws`` the gap rises on impact, as it must, but falls on balance.
         """
         point = self._point
         found = {
@@ -163,16 +164,24 @@ class BubbleShocks(Result):
             along, across = drawn @ point.directions[:, -1], drawn @ point.runner_up
             found["reversed_draws"] = float(np.mean(along < 0))
             found["swapped_draws"] = float(np.mean(np.abs(across) > np.abs(along)))
+            falling = self._draws.kept.responses[:, -1, -1].sum(axis=-1) < 0
+            found["falling_gap_draws"] = float(falling.mean())
             found["dropped_draws"] = self.dropped_draws / self._draws.made
         return found
 
-    def _with_band(self, part: str, variable: str, horizon: int, form: str) -> str:
+    def _bubble(self, part: str, variable: str, horizon: int) -> tuple[float, float, float]:
+        """Return one of the bubble shock's ``responses`` or ``shares``, and its band."""
         place = (-1, self._variables.index(variable), horizon)
-        words = format(getattr(self._point, part)[place], form)
-        if not self._draws:
-            return words
-        lower, _, upper = _band(getattr(self._draws.kept, part)[:, *place], self._level)
-        return f"{words} ({self._level:.0%} band {lower:{form}} to {upper:{form}})"
+        edges: Any = (np.nan,) * 3
+        if self._draws:
+            edges = _band(getattr(self._draws.kept, part)[:, *place], self._level)
+        return float(getattr(self._point, part)[place]), float(edges[0]), float(edges[2])
+
+    def _with_band(self, part: str, variable: str, horizon: int, form: str) -> str:
+        scale = 100 if part == "shares" else 1
+        middle, lower, upper = (scale * value for value in self._bubble(part, variable, horizon))
+        band = f" ({self._level:.0%} band {lower:{form}} to {upper:{form}})" if self._draws else ""
+        return f"{middle:{form}}%{band}"
 
     def _findings(self) -> list[str]:
         gap, model, year = self.decomposition["gap"], self.model, periods_per_year(self._dates)
@@ -183,20 +192,20 @@ class BubbleShocks(Result):
             f"log points more than usual, and furthest below in {gap.idxmin()} ({gap.min():.0f}). "
             f"In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
             "A bubble shock of one standard deviation moves the price by "
-            f"{self._with_band('responses', model.price, 0, '+.1f')} percent on impact. Over {span} "
-            f"it explains {self._with_band('shares', 'gap', -1, '.0%')} of the gap's variance.",
+            f"{self._with_band('responses', model.price, 0, '+.1f')} on impact. Over {span} "
+            f"it explains {self._with_band('shares', 'gap', -1, '.0f')} of the gap's variance.",
         ]
         if "gdp" in self._variables:
             findings.append(
-                f"It moves GDP by {self._with_band('responses', 'gdp', soon, '+.2f')} percent after "
-                f"{soon / year:g} years, and explains {self._with_band('shares', 'gdp', -1, '.1%')} "
+                f"It moves GDP by {self._with_band('responses', 'gdp', soon, '+.2f')} after "
+                f"{soon / year:g} years, and explains {self._with_band('shares', 'gdp', -1, '.1f')} "
                 f"of its variance over {span}."
             )
         if "firms" in self._variables:
             peak = int(self._point.responses[-1, self._variables.index("firms")].argmax())
             findings.append(
                 f"The response of firms peaks at {self._with_band('responses', 'firms', peak, '+.2f')} "
-                f"percent, after {peak / year:.3g} years."
+                f"after {peak / year:.3g} years."
             )
         return findings
 

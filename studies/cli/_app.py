@@ -1,0 +1,99 @@
+"""The application, and the options that mean the same in every command."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from studies.cli._terminal import refusing
+from studies.options import Options
+
+app = typer.Typer(
+    help="Measure asset-price bubbles. Start with: bubbles run",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"bubble-empirics {version('bubble-empirics')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+# Name: type, default, placeholder, help.
+_COMMON: dict[str, tuple[Any, Any, str, str]] = {
+    "data": (str, "bundled", "bundled|live|DIR", "Where series come from."),
+    "spec": (Path | None, None, "FILE", "A spec in place of the built-in one; see 'bubbles init'."),
+    "panel": (Path | None, None, "FILE", "A ready panel, as panel.csv is written, used whole."),
+    "start": (str | None, None, "PERIOD", "First period: 1999Q4, 1999-12 or 1999."),
+    "end": (str | None, None, "PERIOD", "Last period, or 'latest'."),
+    "draws": (int | None, None, "N", "Draws in total, over all chains, before thinning."),
+    "seed": (int, 0, "N", "The results depend on it, and not on --jobs."),
+    "jobs": (int | None, None, "N", "Workers. Default: all cores."),
+    "scheduler": (str | None, None, "ADDRESS", "Run on this Dask cluster."),
+    "out": (Path | None, None, "DIR", "The report's folder. Default: under reports/."),
+    "vintage": (str | None, None, "DATE", "With live data and FRED_API_KEY: FRED as of this day."),
+    "cache": (str, "use", "use|refresh|off", "What live data do with the download cache."),
+    "sheet": (str | None, None, "NAME", "For an ambiguous file: the sheet."),
+    "date_column": (str | None, None, "NAME", "For an ambiguous file: the heading of the dates."),
+    "date_order": (str | None, None, "day-first|month-first", "For dates such as 01/02/2005."),
+    "frequency": (str | None, None, "monthly|quarterly|annual", "For dates such as 1999:4."),
+    "decimal": (str | None, None, "point|comma", "For numbers such as 1.234."),
+    "encoding": (str | None, None, "NAME", "For text that is not UTF or Windows-1252."),
+}
+READING = ("sheet", "date_column", "date_order", "frequency", "decimal", "encoding")
+SOURCE = ("data", "vintage", "cache")
+WORK = ("draws", "seed", "jobs", "scheduler", "out")
+ON_DATA = ("data", "spec", "panel", "start", "end", *WORK, "vintage", "cache", *READING)
+
+
+def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add common options to a command, which receives them as its first argument."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> None:
+            common = {name: values.pop(name) for name in names}
+            reading = {name: value for name in READING if (value := common.pop(name, None))}
+            with refusing():
+                command(Options(**common, reading=reading), **values)
+
+        parameters = list(inspect.signature(command).parameters.values())[1:]
+        for name in names:
+            kind, default, metavar, words = _COMMON[name]
+            limits: Any = (
+                {"min": {"seed": 0, "draws": 0, "jobs": 1}[name]} if metavar == "N" else {}
+            )
+            option = typer.Option(
+                f"--{name.replace('_', '-')}", metavar=metavar, help=words, **limits
+            )
+            parameters.append(
+                inspect.Parameter(
+                    name,
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=default,
+                    annotation=Annotated[kind, option],
+                )
+            )
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        return wrapper
+
+    return decorate

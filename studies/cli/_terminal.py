@@ -1,0 +1,116 @@
+"""What the terminal shows. Everything is printed as plain text, never as markup."""
+
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from studies.report.content import Report
+
+
+def say(
+    text: str = "", bullet: str = "", err: bool = False, wrap: bool = True, **style: Any
+) -> None:
+    """Print a paragraph, wrapped if a person is watching."""
+    from empirics._tables import printable
+
+    stream, text = sys.stderr if err else sys.stdout, bullet + printable(text)
+    if wrap and stream.isatty() and "\n" not in text:
+        text = textwrap.fill(
+            text, min(shutil.get_terminal_size().columns, 110) - 1, subsequent_indent=" " * len(bullet),
+            break_long_words=False, break_on_hyphens=False,
+        )  # fmt: skip
+    encoding = stream.encoding or "utf-8"
+    typer.secho(text.encode(encoding, "replace").decode(encoding), err=err, **style)
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """End bad input with one message and status 2, and an interruption with status 130."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(
+            "Interrupted. Earlier reports are untouched, and the same command resumes any chains.",
+            err=True,
+        )
+        raise typer.Exit(130) from None
+    except ValueError as error:
+        from data_sources import DataError
+        from empirics.errors import EmpiricsError
+        from studies.options import StudyError
+
+        if not isinstance(error, DataError | EmpiricsError | StudyError):
+            raise
+        say(f"Error: {error}", err=True, fg="red")
+        raise typer.Exit(2) from None
+
+
+@contextmanager
+def _announcing_compilation() -> Iterator[None]:
+    from numba.core import event
+
+    class Once(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                say(
+                    "Compiling fast code for this machine. This happens once, and takes up to a minute.",
+                    err=True,
+                )
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Once()):
+        yield
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield a progress callback: a bar in a terminal, and a line per stage in a log."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    watched = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+    )
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not watched)
+    task, seen = bar.add_task("Reading the data", total=None), set()
+
+    def report(stage: str, done: int, total: int) -> None:
+        bar.update(task, description=stage, completed=done, total=total + 0.01)
+        if not watched and stage not in seen:
+            seen.add(stage)
+            say(f"{stage} ...", err=True)
+
+    with _announcing_compilation():
+        if not watched:
+            yield report
+            return
+        with bar:
+            yield report
+
+
+def summarise(report: "Report") -> None:
+    """Print a report's cautions, then its findings."""
+    say()
+    say(f"{report.title}: {report.subtitle}" if report.subtitle else report.title, bold=True)
+    for notice in dict.fromkeys(origin["notice"] for origin in report.inputs if "notice" in origin):
+        say(notice)
+    for caution in report.cautions:
+        say(caution, "  ! ", fg="yellow")
+    for finding in report.findings:
+        say(finding, "  * ")
