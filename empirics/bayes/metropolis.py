@@ -256,12 +256,12 @@ class Posterior:
             return {key: np.asarray(value) for key, value in asdict(found).items()}
 
         def tune(chain: int) -> Arrays:
-            rng = generator(seed, _WARM_UP_STREAM, chain)
-            return store.remember(f"warm-up{chain}", lambda: self._warm_up(mode, warm_up, rng))
+            return self._warm_up(mode, warm_up, generator(seed, _WARM_UP_STREAM, chain))
 
         saved: dict[str, Any] = store.remember("mode", search)
         mode = Mode(**{key: value[()] for key, value in saved.items()})
-        states = run_tasks(tune, range(chains), stage=f"Tuning the chains of {name}", **shared)
+        stage = f"Tuning the chains of {name}"
+        states = store.remember_each("warm-up", tune, chains, stage=stage, **shared)
         kept = run_chains(
             self._advance, states, schedule, seed=seed, checkpoint=store,
             stage=f"Sampling {name}", **shared,

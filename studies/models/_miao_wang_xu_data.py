@@ -1,14 +1,13 @@
 """The data on which Miao, Wang and Xu's model is estimated."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from data_sources import DataError, DownloadError, open_source
+from data_sources import DataError, DownloadError
 from data_sources._source import Found, Source, digest
 from empirics._panel import spell
 from studies import inputs
@@ -51,10 +50,9 @@ class _WithIndexes(Source):
     def __init__(self, options: Options) -> None:
         self._options = options
 
-    @cached_property
+    @property
     def _source(self) -> Source:
-        options = self._options
-        return open_source(options.data, options.vintage, options.cache, **options.reading)
+        return inputs.source_of(self._options)
 
     def identifiers(self) -> list[str]:
         return self._source.identifiers()
@@ -152,7 +150,9 @@ def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[str]]:
 
 def load(options: Options) -> Data:
     """Build the panel of the built-in spec, the user's spec or the user's panel."""
-    spec = load_spec(NAME, options.spec)
+    spec = load_spec(NAME, options.spec, options.spec_text)
+    if spec.study not in (None, "miao-wang-xu"):
+        raise StudyError(f"{spec._place} is a spec for '{spec.study}', not for 'miao-wang-xu'.")
     cautions: list[str] = []
     settings = spec.settings_as(Settings)
     if options.panel:
@@ -168,7 +168,8 @@ def load(options: Options) -> Data:
             or period(end, "quarterly", "end") > PAPER_SAMPLE[1]
         ):
             spec, cautions = _without_liu_wang_zha(spec)
-        found = inputs.build(spec, options, _WithIndexes(options))
+        sources = {(options.data, options.vintage, options.cache): _WithIndexes(options)}
+        found = inputs.build(spec, replace(options, sources=sources))
     panel = found.panel.copy()
     blank = np.zeros(len(panel), dtype=bool)
     for text in settings.exclude if found.spec.frequency == "quarterly" else []:
