@@ -4,19 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
+import xarray as xr
+from scipy import stats
 
 from empirics._types import Array
 from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural._model import StructuralModel
+from empirics.structural._model import Counterpart
 
 DATA_SHOCKS = {"shocks": "bubble", "regimes": "policy"}
 """The shock that each empirical method offers for comparison."""
 
 RATES = ("inflation", "commodity_inflation", "policy_rate", "real_rate")
 """The data's variables that are in percent per period, and so add up over a longer one."""
+
+
+class Responding(Protocol):
+    """What alignment needs of a model. Responses estimated on its samples offer the same."""
+
+    @property
+    def counterpart(self) -> Counterpart:
+        """Which responses stand for the data's."""
+
+    @property
+    def periods_per_year(self) -> int:
+        """Length of the period."""
+
+    def impulse_responses(self, horizon: int = 40) -> Responses:
+        """Return the responses at horizons 0 to ``horizon``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +61,23 @@ class Alignment:
     unit_variable: str
     unit_horizon: int
 
+    def spread(self) -> xr.DataArray:
+        """Return the standard deviations that the data's bands imply."""
+        lower, upper = self.data.bands()
+        return (upper - lower) / (2 * stats.norm.ppf((1 + self.data.level) / 2))
+
+    def is_unit(self) -> xr.DataArray:
+        """Flag the response that scaling makes equal on both sides."""
+        labels = self.data.estimate
+        return (labels["variable"] == self.unit_variable) & (labels["horizon"] == self.unit_horizon)
+
     def normalized(self) -> Alignment:
         """Scale each side, in each regime, to a unit effect on ``unit_variable``."""
         unit = (self.unit_variable, self.unit_horizon)
         return replace(self, model=self.model.normalized(*unit), data=self.data.normalized(*unit))
 
 
-def align(model: StructuralModel, data: Responses, horizon: int | None = None) -> Alignment:
+def align(model: Responding, data: Responses, horizon: int | None = None) -> Alignment:
     """Lay a model's responses beside estimated ones, as its ``counterpart`` directs.
 
     The side with shorter periods is averaged over the other's, starting with the impact, except

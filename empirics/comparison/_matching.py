@@ -38,6 +38,7 @@ class Match:
         cover ``responses.data.level`` of the estimates that the data's draws would give if the
         model were linear in its parameters. ``limit`` is ``minimum`` or ``maximum`` on a bound,
         ``equilibrium`` where a small step leaves no unique stable one, and otherwise empty.
+        An estimate at a limit has no interval.
     loss : float
         The mean squared distance, in standard deviations implied by the data's bands.
     points, left_out : int
@@ -132,12 +133,8 @@ class _Distance:
         pair = align(self.model(point), self.data, self.horizon).normalized()
         data = pair.data
         wanted = data.select(variables=self.variables).variables
-        lower, upper = data.bands()
-        spread = (upper - lower).values / (2 * stats.norm.ppf((1 + data.level) / 2))
-        chosen = data.estimate["variable"].isin(wanted) & ~(
-            (data.estimate["variable"] == pair.unit_variable)
-            & (data.estimate["horizon"] == pair.unit_horizon)  # equal by construction
-        )
+        spread = pair.spread().values
+        chosen = data.estimate["variable"].isin(wanted) & ~pair.is_unit()
         asked = np.broadcast_to(chosen.values, spread.shape)
         self.used = asked & np.isfinite(data.estimate.values) & (spread > 1e-10)
         self.left_out = int((asked & ~self.used).sum())
@@ -268,11 +265,14 @@ def match_responses(
     lower, _, upper = _band(_refits(distance, point, slopes), data.level)
     _, sizes, directions = np.linalg.svd(slopes, full_matrices=False)
     flat = np.abs(directions[sizes <= 1e-6 * sizes[0]]).max(axis=0, initial=0) > 0.1
+    lower, upper = np.where(
+        flat, [[0], [1]], np.where(np.equal(limits, ""), [lower, upper], np.nan)
+    )
     estimates = {
         "name": list(free),
         "estimate": [getattr(fitted.values, name) for name in free],
-        "lower": np.where(flat, distance.low, distance.low + lower * width),
-        "upper": np.where(flat, distance.high, distance.low + upper * width),
+        "lower": distance.low + lower * width,
+        "upper": distance.low + upper * width,
         "minimum": distance.low,
         "maximum": distance.high,
         "limit": limits,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from empirics._types import Array
@@ -12,11 +13,50 @@ from empirics.comparison._matching import Match, match_responses
 from empirics.plots.responses import plot_responses
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
+from studies import regimes
+from studies._reporting import open_report
 from studies.models import _published
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
 _YEARS = 5
+_REGIMES = ["high_finance", "low_finance"]
+
+
+def estimate(model: MsOlg, options: Options) -> Report:
+    """Fit the switching SVAR, then match the model's responses to it (section 3.4)."""
+    _free(model)  # A refusal should not wait for the sampler.
+    fitted = regimes.fit(options)
+    result, name = fitted.result, fitted.result.model.switching.name
+    if sorted(fitted.responses.regimes) != _REGIMES:
+        raise StudyError(
+            f"The SVAR '{name}' does not have exactly the two regimes high and low finance, which "
+            f"the OLG model needs. List one that has, such as '{regimes.DEFAULT_MODEL}', first "
+            "under 'models' in the spec."
+        )
+    report = open_report("estimate", "The Markov-switching OLG, estimated", fitted.inputs, options)
+    report.subtitle += f" · SVAR {name}"
+    report.cautions += fitted.cautions
+    report.leftovers = fitted.checkpoints
+    run = {key: result._about[key] for key in ("draws", "chains", "thin", "effort")}
+    report.settings |= result.model._settings | run
+    high, low = result.durations.set_index("regime").loc[_REGIMES, "stay"]
+    transition = np.array([[high, 1 - high], [1 - low, low]])
+    add_match(model, fitted.responses, transition, report, options)
+    report.table("panel", fitted.inputs.panel)
+    return report
+
+
+def _free(model: MsOlg) -> dict[str, tuple[float, float]]:
+    """Return the parameters to estimate, with the paper's search grid."""
+    held = set(model._changes)
+    # Responses depend on the two ω only through their long-run mean, so one stays where it is.
+    if "new_bubble_high" not in held:
+        held.add("new_bubble_low")
+    known = _published.load("ms_olg")["matching"]["parameters"]
+    if known.keys() <= held:
+        raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
+    return {name: tuple(entry["grid"]) for name, entry in known.items() if name not in held}
 
 
 def add_match(
@@ -34,14 +74,9 @@ def add_match(
         Probabilities for one of the data's periods, from row to column, high finance first.
     """
     paper = _published.load("ms_olg")["matching"]
-    fixed = set(model._changes)
+    fixed, free = set(model._changes), _free(model)
     yearly = annual_transition(transition, data.periods_per_year)
     switches = {"high_to_low": float(yearly[0, 1]), "low_to_high": float(yearly[1, 0])}
-    # Responses depend on the two ω only through their long-run mean, so one stays where it is.
-    held = fixed | ({"new_bubble_low"} if "new_bubble_high" not in fixed else set())
-    free = {name: tuple(p["grid"]) for name, p in paper["parameters"].items() if name not in held}
-    if not free:
-        raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
     years = min(_YEARS, data.estimate.sizes["horizon"] // data.periods_per_year)
     variables = [name for name in paper["variables"] if name in data.variables]
     match = match_responses(
@@ -64,6 +99,13 @@ def add_match(
     _describe_estimates(match, report, beside_published=not fixed)
     _describe_fit(match, variables, report)
     report.cautions += match.cautions() + match.model.cautions()
+    limits = match.estimates.set_index("name")["limit"]
+    if limits.get("new_bubble_high") == "minimum" and model.values.new_bubble_low == 0:
+        report.cautions.append(
+            "The estimated bubble is vanishingly small. Its percent response, and the rule's "
+            "reaction to that, are limits as its size goes to zero: with new_bubble_high exactly "
+            "0 there is no bubble to respond."
+        )
     if "new_bubble_high" in free:
         report.cautions.append(
             "Responses depend on new bubbles only through their long-run mean, so "
@@ -101,7 +143,7 @@ def _describe_estimates(match: Match, report: Report, beside_published: bool) ->
         table,
         f"Lower and upper cover {match.responses.data.level:.0%} of the estimates that the "
         "SVAR's posterior draws give with the model linearised in its parameters. They ignore "
-        "uncertainty about the transition probabilities, and say little where there is a limit.",
+        "uncertainty about the transition probabilities. An estimate at a limit has none.",
     )
     report.table("parameters", match.model.parameter_table())
     report.table("steady_state", match.model.steady_state())
@@ -114,10 +156,15 @@ def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
     table["matched"] = table["variable"].isin(variables) & ~unit & (table["lower"] < table["upper"])
     matched = table[table["matched"]]
     inside = float(matched["model"].between(matched["lower"], matched["upper"]).mean())
+    squares = (
+        (matched["model"] - matched["estimate"]) / (matched["upper"] - matched["lower"])
+    ) ** 2
+    by_variable = squares.groupby(matched["variable"]).sum()
     report.findings.append(
         f"At the estimates {inside:.0%} of the {match.points} matched responses lie inside the "
         f"data's {pair.data.level:.0%} bands, and the root mean squared gap is "
-        f"{match.loss**0.5:.2f} standard deviations."
+        f"{match.loss**0.5:.2f} standard deviations. The variable that fits worst is "
+        f"{by_variable.idxmax()}."
     )
     report.headline |= {"loss": match.loss, "share_inside_bands": inside}
     report.section(

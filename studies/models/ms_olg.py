@@ -12,11 +12,11 @@ from empirics.plots.style import grid, label, legend, line, styled, zero_line
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
 from studies.models import _published
-from studies.models._ms_olg_estimation import in_regime
+from studies.models._ms_olg_estimation import estimate, in_regime
 from studies.options import Options
 from studies.report.content import Report
 
-__all__ = ["describe", "scorecard"]
+__all__ = ["describe", "estimate", "scorecard"]
 
 _YEARS = 20
 _CHANNELS = ["collateral", "price", "asset_allocation", "total"]

@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.linalg import fractional_matrix_power
 
+import studies
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
 from studies.models._ms_olg_estimation import add_match
-from studies.models.ms_olg import describe
+from studies.models.ms_olg import describe, estimate
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
@@ -49,6 +52,15 @@ def test_claims_are_left_out_at_other_parameters():
     assert (report.tables["scenarios"]["bubble"].abs() < 1e-12).all()
 
 
+def test_an_svar_without_regimes_is_refused(tmp_path):
+    MsOlg().simulate(60).panel.drop(columns="real_rate").to_csv(tmp_path / "panel.csv")
+    text = (Path(studies.__file__).parent / "specs" / "regimes.toml").read_text("utf-8")
+    (tmp_path / "spec.toml").write_text(text + 'models = ["linear"]\n', "utf-8")
+    options = Options(spec=tmp_path / "spec.toml", panel=tmp_path / "panel.csv", draws=80, jobs=1)
+    with pytest.raises(StudyError, match="'linear' does not have exactly the two regimes"):
+        estimate(MsOlg(), options)
+
+
 def test_estimation_recovers_the_rule_and_the_yearly_switches():
     truth = {"smoothing_high": 0.5, "leaning_high": 0.07, "high_to_low": 0.3, "low_to_high": 0.2}
     data = quarterly_responses(MsOlg(**HELD, **truth))
@@ -60,4 +72,4 @@ def test_estimation_recovers_the_rule_and_the_yearly_switches():
     assert "published" not in estimates and report.headline["share_inside_bands"] == 1
     assert report.tables["irf"]["matched"].sum() == 2 * (4 * 5 - 1)
     with pytest.raises(StudyError, match="fixes every parameter"):
-        add_match(MsOlg(**HELD, **truth), data, quarterly, report, Options())
+        estimate(MsOlg(**HELD, **truth), Options())

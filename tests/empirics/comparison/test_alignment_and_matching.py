@@ -110,6 +110,7 @@ def test_bounds_gaps_and_twins_are_reported():
     free = {"decay": (0, 0.6), "level": (-2, 2), "twin": (-2, 2)}
     fit = match_responses(Toy(), data, free, starts=1)
     assert fit.estimates["limit"][0] == "maximum"
+    assert np.allclose(fit.estimates["upper"], [np.nan, 2, 2], equal_nan=True)
     assert (fit.unidentified, fit.left_out) == (("level", "twin"), 1)
     assert len(fit.cautions()) == 4
 
