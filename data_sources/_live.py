@@ -25,22 +25,18 @@ from data_sources.providers._provider import Download
 
 FRESH = timedelta(hours=12)
 _OLDEST_BDS_FOLDER = 2020
-_FRED_DATABASE = Download(
-    "fred-md.csv", "", fred.DATABASES, r"monthly/(current|\d{4}-(rev-)?\d\d(-md)?)\.csv"
-)
 
 
 @dataclass(frozen=True)
 class _Got:
-    """A download that parsed. ``saved`` is the file that a frozen folder holds."""
+    """A download that parsed."""
 
     entry: Entry
     table: Table
-    saved: bytes
     cautions: tuple[str, ...] = ()
 
 
-Parse = Callable[[Entry], tuple[Table, bytes]]
+Parse = Callable[[Entry], Table]
 
 
 class Live(Source):
@@ -52,6 +48,8 @@ class Live(Source):
         self._vintage, self._cache = _checked_vintage(vintage), cache
         self._fetcher = Fetcher()
         self._got: dict[str, _Got] = {}
+        self.files: dict[str, bytes] = {}
+        """What has been read so far, as the files of a folder of data."""
 
     def identifiers(self) -> list[str]:
         """Return the well-known series that can be downloaded. Any other FRED id works too."""
@@ -59,29 +57,29 @@ class Live(Source):
             name for name in KNOWN if split(name)[0].downloads and name not in fred.WITHDRAWN
         )
 
-    def files(self) -> dict[str, bytes]:
-        """Return what has been downloaded so far, under names that a folder of data can have."""
-        return {name: got.saved for name, got in self._got.items()}
-
     def get(self, identifier: str, since: pd.Period | None = None) -> Found:
         """Return a series, downloading its file unless the cache holds a fresh one."""
         provider, series = split(identifier)
         if not provider.downloads or series.upper() in fred.WITHDRAWN:
             raise absent(provider.identifier(series), "any site that can be read", [])
-        extended = provider.name == "fred" and series.lower() == "vixclsx"
-        if provider.name == "fred" and not extended:
+        database = fred.database(series) if provider.name == "fred" else None
+        on_fred = provider.name == "fred" and not database
+        if on_fred:
             series = series.upper()
             got = self._from_fred(series)
         else:
-            download = _FRED_DATABASE if extended else provider.download_for(series)
-            got = self._from_site(provider, download, identifier)
+            got = self._from_site(provider, database or provider.download_for(series), identifier)
         identifier = provider.identifier(series)
         values = observed(got.table.column(series), got.table.place)
+        if provider.name == "fred":  # A whole database would outdate the other series' vintages.
+            self.files[f"{series}.csv"] = _fred_clients.as_csv(series, values.to_timestamp())
+        else:
+            self.files[provider.download_for(series).file] = got.entry.content
         details = {"downloaded": got.entry.time.isoformat(timespec="seconds")}
         cautions = [*got.cautions, *self._staleness(provider, identifier, values)]
         if provider.name == "fred":
             details["notice"] = fred.NOTICE
-        if self._vintage and provider.name == "fred" and not extended:
+        if self._vintage and on_fred:
             details["vintage"] = self._vintage
         elif self._vintage:
             cautions.append(f"{identifier} has no vintages: it is today's, not {self._vintage}'s.")
@@ -107,12 +105,12 @@ class Live(Source):
             return self._got[file]
         kept = None if self._cache == "off" else _cache.load(key)
         if kept and self._cache == "use" and kept.age < FRESH:
-            return self._got.setdefault(file, _Got(kept, *parse(kept)))
+            return self._got.setdefault(file, _Got(kept, parse(kept)))
         try:
             entry = download()
-            got = _Got(entry, *parse(entry))
+            got = _Got(entry, parse(entry))
             if kept:
-                _check_not_older(got.table, parse(kept)[0])
+                _check_not_older(got.table, parse(kept))
         except DataError as error:
             problem = str(error).rstrip(".")
             if isinstance(error, RefusedError) and error.status == 400:
@@ -130,13 +128,13 @@ class Live(Source):
                 f"{file} could not be downloaded: {problem}. The cached copy of "
                 f"{kept.time:%Y-%m-%d} was used; it is {days} days and {hours} hours old."
             )
-            return self._got.setdefault(file, _Got(kept, *parse(kept), (caution,)))
+            return self._got.setdefault(file, _Got(kept, parse(kept), (caution,)))
         if self._cache != "off":
             try:
                 _cache.store(key, entry)
             except OSError as error:
                 caution = f"The cache in {_cache.folder()} cannot be written: {error.strerror}."
-                got = _Got(got.entry, got.table, got.saved, (caution,))
+                got = _Got(got.entry, got.table, (caution,))
         return self._got.setdefault(file, got)
 
     def _from_fred(self, series: str) -> _Got:
@@ -162,20 +160,20 @@ class Live(Source):
                 return _fred_clients.through_api(series, self._vintage, fetch)
             return _fred_clients.through_graph(series, fetch)
 
-        def parse(entry: Entry) -> tuple[Table, bytes]:
+        def parse(entry: Entry) -> Table:
             values = read(entry.address.startswith(fred.API), lambda _: entry.content)
-            saved = _fred_clients.as_csv(series, values)
-            return parse_file(saved, f"FRED's {series}", Reading()), saved
+            clean = _fred_clients.as_csv(series, values)
+            return parse_file(clean, f"FRED's {series}", Reading())
 
         key = f"fred {series} {self._vintage or 'latest'}"
         return self._through_cache(f"{series}.csv", key, series, download, parse)
 
     def _from_site(self, provider: Provider, download: Download, identifier: str) -> _Got:
-        def parse(entry: Entry) -> tuple[Table, bytes]:
+        def parse(entry: Entry) -> Table:
             name = PurePosixPath(urlsplit(entry.address).path).name
             for sheet in load_sheets(entry.content, name):
                 if plain := provider.recognise(sheet):
-                    return parse_recognised(provider, plain, Reading()), entry.content
+                    return parse_recognised(provider, plain, Reading())
             raise DownloadError(f"{name} is not in the layout of {provider.title}")
 
         def fetch() -> Entry:
@@ -207,7 +205,7 @@ class Live(Source):
             for link in re.findall(r"""href\s*=\s*["']([^"'\s]+)""", page):
                 if re.search(download.link, link, re.IGNORECASE):
                     links.append(urljoin(download.page, link))
-        if download is _FRED_DATABASE:
+        if download.page == fred.DATABASES:
             links.sort(key=lambda link: link.lower().rpartition("/")[2], reverse=True)
         found = [link for link in links if link.startswith(("https://", "http://"))][:1]
         return list(dict.fromkeys(filter(None, [*found, download.address])))

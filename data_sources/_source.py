@@ -89,7 +89,7 @@ def where_to_get(identifier: str) -> str:
     provider, series = split(identifier)
     if not provider.downloads:
         return f"the data of {provider.title}"
-    if provider.name == "fred" and series.endswith("x"):
+    if provider.name == "fred" and fred.database(series):
         return fred.DATABASES
     download = provider.download_for(series)
     return download.page or download.address.replace("{id}", series).partition("{year}")[0]

@@ -101,17 +101,15 @@ def _verdicts(table: pd.DataFrame, base: pd.Series, year: int) -> pd.DataFrame:
 
 
 def _sentences(verdicts: pd.DataFrame, count: int) -> list[str]:
-    groups = {
-        True: f"These conclusions survive at least {SURVIVES:.0%} of {count:,} other specifications",
-        False: f"These are fragile, with the share of {count:,} specifications in which they hold",
-    }
-    sentences = []
-    for survives, opening in groups.items():
-        own = verdicts[verdicts["survives"] == survives]
-        claims = [f"{row.conclusion} ({row.share_holding:.0%})" for row in own.itertuples()]
-        if claims:
-            sentences.append(f"{opening}: {'; '.join(claims)}.")
-    return sentences
+    firm, fragile = (
+        "; ".join(f"{row.conclusion} ({row.share_holding:.0%})" for row in own.itertuples())
+        for own in (verdicts[verdicts["survives"]], verdicts[~verdicts["survives"]])
+    )
+    test = f"in {SURVIVES:.0%} of {count:,} specifications"
+    return [
+        f"These conclusions survive {test}: {firm}." if firm else f"No conclusion survives {test}.",
+        *([f"These are fragile, holding only in the share shown: {fragile}."] if fragile else []),
+    ]
 
 
 def _by_end(
@@ -150,7 +148,7 @@ def _by_end(
     measure, words = ("gdp_share", "GDP") if "gdp_share" in table else ("gap_share", "the gap")
     path = next(iter(paths.values()))[measure].dropna()
     report.findings.append(
-        f"The last {period_name(model.panel)} alone moves the shock's share of {words} from "
+        f"Changing only where the sample ends moves the shock's share of {words} from "
         f"{path.min():.1%} (sample ending {path.idxmin()}) to {path.max():.1%} ({path.idxmax()})."
     )
 

@@ -17,7 +17,7 @@ from studies.report.content import Report
 
 _SPLIT = ["price", "fundamental", "gap"]
 _LABELS = {
-    "gap": "Bubble (price less fundamental)",
+    "gap": "Bubble",
     "premium": "Discounted excess returns",
     "gap_net_of_premium": "Bubble net of the premium",
 }

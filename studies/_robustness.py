@@ -80,9 +80,12 @@ def _fit_checks(
     options: Options,
 ) -> dict[str, BubbleShocks]:
     year = periods_per_year(data.panel.index)
-    discounts = {
-        f"Discount factor {q ** (4 / year):.3g}": q ** (4 / year) for q in QUARTERLY_DISCOUNTS
+    discounts = [q ** (4 / year) for q in QUARTERLY_DISCOUNTS]
+    changes: dict[str, dict[str, Any]] = {
+        f"Discount factor {d:.3g}": {"discount": d} for d in discounts
     }
+    if arguments["sign"] == "impact":
+        changes["Signed by the summed gap"] = {"sign": "cumulative"}
     names, results = [], {}
     for name in data.checks:
         replaced = data.spec.checks[name].replaces
@@ -94,17 +97,17 @@ def _fit_checks(
         own = data.checks[name].reindex(data.panel.index)
         if not (replaced in data.panel and np.allclose(own, data.panel[replaced])):
             names.append(name)
-    for done, name in enumerate([*names, *discounts], start=1):
+    for done, name in enumerate([*names, *changes], start=1):
         try:
-            if name in discounts:
-                model = BubbleVAR(data.panel, **arguments | {"discount": discounts[name]})
+            if name in changes:
+                model = BubbleVAR(data.panel, **arguments | changes[name])
             else:
                 model = variant(name, data, arguments)
             results[name] = model.fit(**drawing)
         except EmpiricsError as error:
             report.text(f"No result with {data.labels.get(name, name)}. {error}")
         if options.progress:
-            options.progress("Robustness checks", done, len(names) + len(discounts))
+            options.progress("Robustness checks", done, len(names) + len(changes))
     return results
 
 
@@ -118,7 +121,11 @@ def _plot(
         name for name in ("price", "gap", "gdp", _FIRMS) if name in result.responses.variables
     ]
     lines = {"Baseline": result.responses.select(shocks=["bubble"], variables=wanted)}
-    for name in (name for name in checks if name not in measures):
+    for name in (
+        name
+        for name in checks
+        if name not in measures and checks[name].model.sign == result.model.sign
+    ):
         lines[data.labels.get(name, name)] = Responses(
             checks[name].responses.estimate.sel(shock=["bubble"])
         )
@@ -166,6 +173,11 @@ def add(
     table = pd.DataFrame(rows)
     columns = ["check", *(["sample"] if table["sample"].nunique() > 1 else []), "dropped_draws"]
     report.table("robustness", table, "The bubble shock under each check.", _shown(table, columns))
+    if mirrored := [data.labels.get(n, n) for n, each in checks.items() if each._is_mirrored()]:
+        report.text(
+            f"With {listed(mirrored)}, the shock raises the gap on impact but lowers it on balance, "
+            "so the sign rule turns its responses upside down. Variance shares are not affected."
+        )
     report.table("irf_checks", pd.concat(responses))
     _plot(report, result, checks, data)
 

@@ -32,7 +32,8 @@ def series_in(spec: Spec) -> list[str]:
     """Return every provider's series that a spec names."""
     names = [name for recipe in (spec.variables | spec.checks).values() for name in _names(recipe)]
     names += [] if spec.recessions in ("none", "nber") else [spec.recessions]
-    return list(dict.fromkeys(name for name in names if not file_in(name, spec)))
+    own = [name for name in names if not (file_in(name, spec) or name.startswith("index:"))]
+    return list(dict.fromkeys(own + spec.also_fetch))
 
 
 def uses() -> dict[str, list[str]]:
@@ -107,7 +108,7 @@ def fetch(
     if folder is None:
         return
     hashes = _ours(folder)
-    for name, content in source.files().items():
+    for name, content in source.files.items():
         if (folder / name).is_file() and digest((folder / name).read_bytes()) not in (
             hashes.get(name),
             digest(content),
@@ -117,8 +118,8 @@ def fetch(
             )
         hashes[name] = digest(content)
     with staging(folder) as staged:
-        for name, content in source.files().items():
+        for name, content in source.files.items():
             (staged / name).write_bytes(content)
         record = {"format_version": FORMAT, "files": hashes, "series": origins}
         (staged / MANIFEST).write_text(json.dumps(record, indent=2), encoding="utf-8")
-    say(f"Wrote {len(source.files())} files. Use them with --data {folder}")
+    say(f"Wrote {len(source.files)} files. Use them with --data {folder}")

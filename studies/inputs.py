@@ -43,6 +43,8 @@ class Inputs:
         Stand-ins, variables left out, a shortened sample, stale or cached downloads.
     recessions : list of (Period, Period)
         Spells to shade.
+    stand_ins : bool
+        Whether the data lacked a series, so that another stood in or a variable was left out.
     """
 
     spec: Spec
@@ -53,6 +55,7 @@ class Inputs:
     origins: list[dict[str, Any]] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     recessions: list[tuple[pd.Period, pd.Period]] = field(default_factory=list)
+    stand_ins: bool = False
 
     @property
     def sample(self) -> str:
@@ -253,6 +256,13 @@ def load(name: str, options: Options, any_study: bool = False) -> Inputs:
     return build(spec, options)
 
 
+def recessions(spec: Spec, library: Library) -> list[tuple[pd.Period, pd.Period]]:
+    """Return the spells that a spec asks to have shaded."""
+    if spec.recessions in ("none", "nber"):
+        return nber() if spec.recessions == "nber" else []
+    return spans(library(spec.recessions) > 0.5)
+
+
 def build(spec: Spec, options: Options) -> Inputs:
     """Follow a spec's recipes on the chosen data."""
     library = Library(spec, options)
@@ -273,7 +283,7 @@ def build(spec: Spec, options: Options) -> Inputs:
     run = frame.isna().any(axis=1).cumsum()[frame.notna().all(axis=1)]
     extended = frame.loc[run.index[run == run[panel.index[0]]]]
 
-    checks = {}
+    checks, stand_ins = {}, bool(builder.cautions)
     for name, recipe in spec.checks.items():
         before = dict(library.used)
         labels[name] = recipe.label or label(name)
@@ -283,12 +293,11 @@ def build(spec: Spec, options: Options) -> Inputs:
             library.used = before
             if isinstance(error, DownloadError):
                 builder.cautions.append(f"The check with {labels[name]} was left out. {error}")
-    recessions = {"none": [], "nber": nber()}.get(spec.recessions)
-    if recessions is None:
-        recessions = spans(library(spec.recessions) > 0.5)
+    shaded = recessions(spec, library)
+    options.origins.update({name: found.origin() for name, found in library.used.items()})
     flagged = [caution for found in library.used.values() for caution in found.cautions]
     return Inputs(
         spec, panel, extended, checks, labels,
         [found.origin() for found in library.used.values()],
-        list(dict.fromkeys([*builder.cautions, *shortened, *flagged])), recessions,
+        list(dict.fromkeys([*builder.cautions, *shortened, *flagged])), shaded, stand_ins,
     )  # fmt: skip

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+CHECKPOINTS = "unfinished-chains"
+"""The folder, inside a report's, from which an interrupted run resumes."""
+
 
 class StudyError(ValueError):
     """A spec, an option or an output folder is unusable. The message says what to change."""
@@ -42,6 +45,8 @@ class Options:
         The text of ``spec``, where it is not to be read from the file.
     sources : dict
         Data already opened. Copies made with ``replace`` share it, so files are read once.
+    origins : dict
+        Collects the origin of every series used under these options and their copies.
     """
 
     data: str = "bundled"
@@ -61,3 +66,4 @@ class Options:
     as_of: str | None = None
     spec_text: str | None = None
     sources: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+    origins: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)

@@ -18,18 +18,24 @@ class Reading:
         A band around it.
     band : str
         What the band covers, such as "68% of posterior draws".
-    flags : Series of bool or None
-        The periods that the method calls bubbly. None leaves the rule to the monitor.
+    flags : Series of bool
+        The periods that the method calls bubbly.
     cautions : list of str
         Stand-ins, treated periods, poor convergence.
     origins : list of dict
         Origin and hash of each series used.
+    beside : Series or None
+        A second, named line for the same panel.
+    detail : str
+        What else to say of the latest period.
     """
 
     values: pd.Series
     lower: pd.Series | None = None
     upper: pd.Series | None = None
     band: str = ""
-    flags: pd.Series | None = None
+    flags: pd.Series = field(default_factory=lambda: pd.Series(dtype=bool))
     cautions: list[str] = field(default_factory=list)
     origins: list[dict[str, Any]] = field(default_factory=list)
+    beside: pd.Series | None = None
+    detail: str = ""

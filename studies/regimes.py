@@ -17,7 +17,7 @@ from empirics.var import SimsZhaPrior
 from studies import _regime_sections, inputs
 from studies._reporting import flagging, given, listed, open_report
 from studies.inputs import Inputs
-from studies.options import Options, StudyError
+from studies.options import CHECKPOINTS, Options, StudyError
 from studies.report.content import Report
 from studies.spec import Names, Section
 
@@ -127,7 +127,7 @@ def fit(
     drawing = given(values, "draws", "chains", "thin", "effort", "level")
     drawing |= given(sampling, *sampling) | given(vars(options), "draws", "seed", "jobs")
     drawing.setdefault("effort", float(np.clip(drawing["draws"] / _FULL_EFFORT_DRAWS, 0.02, 1)))
-    results, root = {}, options.out and options.out / "checkpoints"
+    results, root = {}, options.out and options.out / CHECKPOINTS
     with flagging(cautions, options):
         chosen = _chosen(models or settings.models, settings)
         built = {

@@ -16,15 +16,8 @@ from studies.report.content import Report
 from studies.spec import Section, When
 
 _MODEL_SETTINGS = (
-    "lags",
-    "discount",
-    "news_horizon",
-    "horizon",
-    "criterion",
-    "band",
-    "controls",
-    "exclude",
-)
+    "lags", "discount", "news_horizon", "horizon", "criterion", "band", "sign", "controls", "exclude"
+)  # fmt: skip
 
 
 class Settings(Section):
@@ -38,6 +31,7 @@ class Settings(Section):
         "variance"
     )
     band: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    sign: Literal["impact", "cumulative"] = "impact"
     controls: list[str] = Field(default_factory=list)
     exclude: list[When] = Field(default_factory=list)
     bands: Literal["kilian", "wild", "block", "posterior"] = "kilian"
@@ -140,7 +134,8 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
     report.section(
         "What a bubble shock does",
         f"{before} bubble shock explains the most of the gap over {model.horizon} {unit}s, and is "
-        "signed to raise the gap on impact (Tang and Zhang 2021). Lines are least-squares "
+        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} (Tang and Zhang 2021). "
+        "Lines are least-squares "
         "estimates. Bands identify the shocks afresh in each draw and correct for bias, so they "
         "need not be centred on the line.",
     )

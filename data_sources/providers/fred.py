@@ -22,6 +22,9 @@ _SERIES = {
     "CNP16OV": "Civilian population aged 16 and over, thousands",
     "CRDQUSAPABIS": "Credit to the private non-financial sector, billions of dollars",
     "CSUSHPINSA": "Case-Shiller national house prices, index",
+    "DDURRG3Q086SBEA": "Price index of durables",
+    "DNDGRG3Q086SBEA": "Price index of nondurables",
+    "DSERRG3Q086SBEA": "Price index of services",
     "FEDFUNDS": "Federal funds rate, percent a year",
     "GDP": "Nominal GDP, billions of dollars a year",
     "GDPC1": "Real GDP, billions of chained dollars a year",
@@ -38,9 +41,11 @@ _SERIES = {
     "PCESV": "Consumption of services, billions of dollars a year",
     "PCND": "Consumption of nondurables, billions of dollars a year",
     "PNFI": "Private nonresidential fixed investment, billions of dollars a year",
+    "PNFIx": "Real private nonresidential fixed investment (FRED-QD only)",
     "POP": "Population, thousands",
     "PPIACO": "Producer prices of all commodities, index",
     "QUSPAM770A": "Credit to the private non-financial sector, percent of GDP",
+    "S&P 500": "S&P 500 price index (FRED-QD and FRED-MD only)",
     "TB3MS": "Three-month Treasury bill rate, percent a year",
     "UMCSENT": "University of Michigan consumer sentiment, index",
     "USREC": "NBER recession indicator",
@@ -49,6 +54,15 @@ _SERIES = {
     "VIXCLSx": "Volatility index extended back to 1962 (FRED-QD and FRED-MD only)",
     "WILL5000PRFC": "Wilshire 5000 price index (withdrawn from FRED in 2024)",
 }
+
+
+def database(series: str) -> Download | None:
+    """Return FRED-MD or FRED-QD for a series that only they hold: ``VIXCLSx``, ``S&P 500``."""
+    if not (re.fullmatch(r"[A-Z0-9]+x", series) or series.startswith("S&P")):
+        return None
+    folder = "monthly" if series == "VIXCLSx" or series.startswith("S&P") else "quarterly"
+    link = rf"{folder}/(current|\d{{4}}-(rev-)?\d\d(-[mq]d)?)\.csv"
+    return Download(f"FRED-{folder[0].upper()}D", "", DATABASES, link)
 
 
 def _recognise(sheet: Sheet) -> Sheet | None:

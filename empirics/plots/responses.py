@@ -1,5 +1,6 @@
 """Figures of impulse responses."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,7 +49,9 @@ def plot_responses(
                     facecolor=(style["color"], 0.08 if position else 0.18),
                     edgecolor=(style["color"], 0.7 if position else 0.0),
                 )  # fmt: skip
-        axes.set_title(label(variable, labels))
+        axes.set_title(
+            textwrap.fill(label(variable, labels), 76 // min(columns, count), max_lines=3)
+        )
         axes.set_ylabel(first.units.get(variable, "%"))
         if place >= count - columns:
             axes.set_xlabel(f"{PERIOD_NAMES[first.periods_per_year].capitalize()}s after the shock")

@@ -35,6 +35,10 @@ class Chart:
         Range of the vertical axis.
     faint : tuple of str
         Lines to draw thin and behind the others.
+    dotted : tuple of str
+        Lines to draw as separate points.
+    episodes : sequence of (Period, Period)
+        Spells to mark with a bar along the foot of the panel.
     """
 
     title: str
@@ -44,6 +48,8 @@ class Chart:
     band: tuple[str, pd.Series, pd.Series] | None = None
     limits: tuple[float, float] | None = None
     faint: tuple[str, ...] = ()
+    dotted: tuple[str, ...] = ()
+    episodes: Spans = ()
 
 
 def years(index: pd.Index) -> Array:
@@ -54,6 +60,13 @@ def years(index: pd.Index) -> Array:
         return np.asarray(index, dtype=float)
     first, last = index.asfreq("M", "start").asi8, index.asfreq("M", "end").asi8
     return 1970 + (first + last + 1) / 24
+
+
+def extent(first: pd.Period, last: pd.Period) -> tuple[float, float]:
+    """Return where a spell begins and ends, in years."""
+    return 1970 + first.asfreq("M", "start").ordinal / 12, 1970 + (
+        last.asfreq("M", "end").ordinal + 1
+    ) / 12
 
 
 def _stack(axes: Axes, parts: pd.DataFrame) -> dict[str, Any]:
@@ -81,6 +94,8 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
             look = style.line(position)
             if chart.bars is not None:
                 look["color"] = "black"
+            if name in chart.dotted:
+                look |= {"linestyle": "", "marker": "o", "markersize": 3.5}
             if name in chart.faint:
                 look |= {"linewidth": 0.7, "linestyle": "-", "alpha": 0.7, "zorder": 1.5}
             (entries[str(name)],) = axes.plot(years(chart.lines.index), chart.lines[name], **look)
@@ -89,6 +104,8 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
         entries[name] = axes.fill_between(
             years(lower.index), lower, upper, color=style.COLOURS[0], alpha=0.18, linewidth=0
         )
+    for spell in chart.episodes:
+        entries["Called bubbly"] = axes.axvspan(*extent(*spell), 0, 0.045, color="black", lw=0)
     return entries
 
 
@@ -102,10 +119,12 @@ def plot_series(
 ) -> Figure:
     """Draw charts above each other on one time axis, with recessions shaded and a date marked."""
     figure, panels = style.grid(len(charts), 1, height, sharex=True)
-    shading: dict[str, Any] = {}
-    for axes, chart in zip(panels, charts, strict=True):
-        entries = _draw(axes, chart)
-        if len(entries) > 1:
+    drawn = [_draw(axes, chart) for axes, chart in zip(panels, charts, strict=True)]
+    keys = {tuple(entries) for entries in drawn if len(entries) > 1}
+    # One legend serves all panels if they need the same one.
+    shading = dict(max(drawn, key=len)) if len(keys) == 1 else {}
+    for axes, chart, entries in zip(panels, charts, drawn, strict=True):
+        if len(entries) > 1 and len(keys) > 1:
             axes.legend(
                 list(entries.values()), list(entries), loc="upper center", fontsize=8,
                 ncols=min(len(entries), 5), bbox_to_anchor=(0.5, -0.2 if xlabel else -0.11),
@@ -120,8 +139,7 @@ def plot_series(
     left = min(axes.dataLim.x0 for axes in panels)
     right = max(axes.dataLim.x1 for axes in panels)
     for first, last in recessions:
-        start = 1970 + first.asfreq("M", "start").ordinal / 12
-        end = 1970 + (last.asfreq("M", "end").ordinal + 1) / 12
+        start, end = extent(first, last)
         for axes in panels if end > left and start < right else []:
             shading["Recessions"] = axes.axvspan(start, end, color="#dddddd", lw=0, zorder=0)
     for axes in panels:

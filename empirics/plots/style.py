@@ -85,7 +85,8 @@ def zero_line(axes: Axes) -> None:
 def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
     """Put one legend, from labels to artists, below the panels."""
     if entries:
-        columns = 4 if max(map(len, entries)) < 24 else 2
+        longest = max(map(len, entries))
+        columns = 6 if sum(map(len, entries)) < 55 else 4 if longest < 24 else 2
         figure.legend(
             list(entries.values()), list(entries), loc="outside lower center", ncols=columns
         )

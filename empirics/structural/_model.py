@@ -219,6 +219,10 @@ class StructuralModel(ABC):
         """Return the placebo economy, in which no bubble moves, or None if there is none."""
         return None
 
+    def estimator_settings(self) -> dict[str, Any]:
+        """Return the arguments of `BubbleVAR` for simulated samples, where its defaults misfit."""
+        return {}
+
     def cautions(self) -> list[str]:
         """Return what a reader must know at these parameter values, a sentence each."""
         return []

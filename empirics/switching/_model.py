@@ -237,6 +237,26 @@ class SwitchingSVAR:
         -------
         Regimes
         """
+        result = self._fit(draws, chains, thin, effort, level, seed, jobs, checkpoint, progress)
+        proposals = generator(seed, _PROPOSAL_STREAM)
+        sampled = result._posterior.as_sampled()
+        result._about["evidence"] += _evidence.from_draws(self._layout, sampled, proposals)
+        result._warn()
+        return result
+
+    def _fit(
+        self,
+        draws: int,
+        chains: int,
+        thin: int | None,
+        effort: float,
+        level: float = 0.68,
+        seed: int = 0,
+        jobs: int | None = None,
+        checkpoint: Path | str | None = None,
+        progress: Progress | None = None,
+    ) -> Regimes:
+        """Sample, leaving out the checks on the draws, which a Monte Carlo study does not read."""
         layout, system = self._layout, self._layout.system
         thin = int(np.clip(draws // 2000, 1, 10)) if thin is None else thin
         schedule = Schedule.of(draws, chains, thin)
@@ -275,12 +295,8 @@ class SwitchingSVAR:
             advance, starts, schedule, seed=seed, checkpoint=saved, jobs=jobs, progress=progress
         )
         posterior = Posterior.label(self, State(**raw), jobs)
-        proposals = generator(seed, _PROPOSAL_STREAM)
-        evidence += _evidence.from_draws(layout, posterior.as_sampled(), proposals)
         about = run | {
             "level": level, "draws_made": schedule.draws, "evidence": evidence,
             "mode_heights": mode["heights"].tolist(), "mode_complete": bool(mode["complete"]),
         }  # fmt: skip
-        result = Regimes(self, posterior, about)
-        result._warn()
-        return result
+        return Regimes(self, posterior, about)

@@ -19,7 +19,7 @@ from empirics.bayes.storage import load_draws, save_draws
 from empirics.dating import episodes
 from empirics.errors import ConvergenceWarning, ScaleWarning
 from empirics.responses import Responses, _band
-from empirics.switching import _labels
+from empirics.switching import _density, _filter, _labels
 from empirics.switching._effects import Effects
 from empirics.switching._posterior import Posterior, regime_names
 from empirics.switching._specification import Chain, Switching
@@ -71,6 +71,16 @@ class Regimes(Result):
     def filtered(self) -> pd.DataFrame:
         """Probabilities given data up to each date, at parameters from the whole sample."""
         return self._by_regime(self._posterior.filtered)
+
+    def _probability_band(self, regime: str) -> tuple[pd.Series, pd.Series]:
+        """Return the range of a regime's smoothed probability over the parameters' draws."""
+        system, states = self.model._layout.system, self._posterior.spaced(_density.CHUNK)[0]
+        joint = _filter.probabilities(system, states.theta, states.zeta, states.transitions)[2]
+        chain, k = next((c, k) for name, c, k in self._regimes if name == regime)
+        edges = _band(_labels.marginal(system, joint[:, 1:], chain)[..., k], self._about["level"])
+        return pd.Series(edges[0], self.probabilities.index), pd.Series(
+            edges[2], self.probabilities.index
+        )
 
     @cached_property
     def episodes(self) -> pd.DataFrame:

@@ -29,6 +29,7 @@ class Scheme:
     last: int
     criterion: str
     band: tuple[float, float]
+    sign: str
 
 
 class Identified(NamedTuple):
@@ -87,7 +88,8 @@ def identify(estimate: Estimate, scheme: Scheme) -> Identified:
     else:
         form = _max_share.over_horizons(paths[..., : scheme.horizon + 1, -1, :], scheme.criterion)
     sizes, vectors = _max_share.leading(form, taken)
-    directions = np.concatenate([taken, _signed(vectors[..., :1], paths[..., 0, -1, :])], axis=-1)
+    rise = paths[..., : 1 if scheme.sign == "impact" else scheme.horizon + 1, -1, :].sum(axis=-2)
+    directions = np.concatenate([taken, _signed(vectors[..., :1], rise)], axis=-1)
 
     paths = paths[..., : scheme.last + 1, :, :].swapaxes(-3, -1)  # (..., n, variable, horizon)
     flat = paths.reshape(*paths.shape[:-2], -1)

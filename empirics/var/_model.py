@@ -15,7 +15,7 @@ from empirics._panel import (
 )
 from empirics._parallel import run_tasks
 from empirics._types import Array, Progress
-from empirics.errors import EmpiricsError, PanelError, PresentValueError
+from empirics.errors import EmpiricsError, PanelError, PresentValueError, _unknown
 from empirics.var import _algebra, _draws, _max_share
 from empirics.var._identify import Identified, Scheme, identify
 from empirics.var._plain import check_horizon
@@ -24,6 +24,7 @@ from empirics.var._result import BubbleShocks, Draws
 
 MAX_DRAWS = 100_000
 _MAX_VALUES = 400_000_000
+_SIGNS = ("impact", "cumulative")
 _RESERVED = ("gap", "fundamental", "news", "bubble", "baseline", "other")
 
 
@@ -45,6 +46,8 @@ class BubbleVAR:
         What the shocks maximise; see `VARResult.max_share`.
     band : tuple of float, optional
         Cycle lengths in periods, for ``frequency_band``. Default: 1.5 to 8 years.
+    sign : {"impact", "cumulative"}
+        A positive bubble shock raises the gap on impact, or summed over the horizon.
     controls : sequence of str
         Columns ordered after TFP, whose recursive shocks are removed before news.
     exclude : sequence of str or Period
@@ -64,6 +67,7 @@ class BubbleVAR:
         horizon: int | None = None,
         criterion: str = "variance",
         band: tuple[float, float] | None = None,
+        sign: str = "impact",
         controls: Sequence[str] = (),
         exclude: Sequence[str | pd.Period] = (),
         tfp: str | None = "tfp",
@@ -92,6 +96,9 @@ class BubbleVAR:
         self.horizon = 10 * year if horizon is None else horizon
         self.criterion, self.band = criterion, band or (max(1.5 * year, 2), 8 * year)
         self.exclude = excluded_periods(exclude, panel.index)
+        self.sign = sign
+        if sign not in _SIGNS:
+            raise EmpiricsError(_unknown("sign", sign, _SIGNS))
         check_discount(self.discount)
         check_horizon("news_horizon", self.news_horizon, 1)
         check_horizon("horizon", self.horizon, 1)
@@ -103,7 +110,7 @@ class BubbleVAR:
         places = [list(columns).index(name) for name in (self.dividend, self.price, self.real_rate)]
         return Scheme(
             bool(self.tfp), len(self.controls), places[0], places[1], places[2], self.discount,
-            self.news_horizon, self.horizon, self.horizon, self.criterion, self.band,
+            self.news_horizon, self.horizon, self.horizon, self.criterion, self.band, self.sign,
         )  # fmt: skip
 
     def _divergence(self, transition: Array) -> PresentValueError:

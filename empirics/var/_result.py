@@ -108,10 +108,13 @@ class BubbleShocks(Result):
         return _algebra.residuals(self.model.panel.to_numpy(), self._estimate)
 
     @cached_property
+    def _series(self) -> Array:
+        return self._residuals @ np.linalg.solve(self._point.factor.T, self._point.directions)
+
+    @cached_property
     def shocks(self) -> pd.DataFrame:
         """Columns ``tfp, news, bubble``, then any controls, in standard deviations, by date."""
-        weights = np.linalg.solve(self._point.factor.T, self._point.directions)
-        frame = pd.DataFrame(self._residuals @ weights, self._dates, self._shocks)
+        frame = pd.DataFrame(self._series, self._dates, self._shocks)
         controls = list(self.model.controls)
         return frame[[name for name in frame if name not in controls] + controls]
 
@@ -125,7 +128,7 @@ class BubbleShocks(Result):
         model, (slopes, constant, _) = self.model, self._estimate
         first = model.panel.to_numpy()[: model.lags]
         impacts = self._point.factor @ self._point.directions
-        drives = np.einsum("ts,ns->stn", self.shocks[self._shocks].to_numpy(), impacts)
+        drives = np.einsum("ts,ns->stn", self._series, impacts)
         drives = np.concatenate([drives, [self._residuals - drives.sum(axis=0)]])
         paths = np.concatenate([
             _algebra.simulate(slopes, first, np.broadcast_to(constant, drives[:1].shape)),
@@ -150,7 +153,7 @@ class BubbleShocks(Result):
         ``eigenvalue_ratio`` is what the second-best shock explains of the gap over what the
         bubble shock does. ``reversed_draws`` and ``swapped_draws`` are the shares of draws whose
         shock points against the estimate, or lies nearer to that runner-up. In the share
-        ``falling_gap_draws`` the gap rises on impact, as it must, but falls on balance.
+        ``falling_gap_draws`` the gap rises on impact but falls on balance.
         """
         point = self._point
         found = {
@@ -209,6 +212,9 @@ class BubbleShocks(Result):
             )
         return findings
 
+    def _is_mirrored(self) -> bool:
+        return bool(self._point.responses[-1, -1].sum() < 0)
+
     def cautions(self) -> list[str]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
         cautions, model = [], self.model
@@ -216,6 +222,11 @@ class BubbleShocks(Result):
             cautions.append(
                 "There is no TFP series, so the bubble shock is not purged of TFP surprises or of "
                 "news about future TFP. It may hold both."
+            )
+        if self._is_mirrored():
+            cautions.append(
+                "The bubble shock raises the gap on impact but lowers it on balance, so its "
+                'responses look upside down. sign = "cumulative" turns them over.'
             )
         if self._draws and self.dropped_draws:
             cautions.append(

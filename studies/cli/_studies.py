@@ -148,7 +148,7 @@ def monitor(
 ) -> None:
     """What do all the methods say about the latest quarter?"""
     _run(
-        "monitor", options, as_of=as_of, backtest=backtest, backtest_from=backtest_from,
+        "monitor", options, as_of_period=as_of, backtest=backtest, backtest_from=backtest_from,
         backtest_step=backtest_step, methods=methods,
     )  # fmt: skip
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from empirics.bayes.diagnostics import convergence_problem
 from empirics.bayes.metropolis import Estimate
 from empirics.plots import style
-from studies.options import Options
+from studies.options import CHECKPOINTS, Options
 from studies.report.content import Report
 
 _RIVAL_PEAK = 5.0
@@ -21,7 +21,7 @@ def checkpoint(report: Report, options: Options, name: str) -> Path | None:
     """Return the folder from which the run ``name`` resumes. It goes once the report is written."""
     if options.out is None:
         return None
-    if (folder := options.out / "unfinished-chains") not in report.leftovers:
+    if (folder := options.out / CHECKPOINTS) not in report.leftovers:
         report.leftovers.append(folder)
     return folder / name
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from empirics._parallel import generator, run_tasks
+from empirics.comparison import hp_moments
 from empirics.errors import EquilibriumError
 from empirics.structural.larin import Larin
 from studies.options import Options
@@ -18,16 +18,7 @@ STATISTICS = ("sd", "relative_sd", "autocorrelation", "correlation")
 
 def cycle_statistics(logs: pd.DataFrame) -> pd.Series:
     """Return ``STATISTICS`` of each column's HP cycle, given natural logs that include output."""
-    cycles = pd.DataFrame({name: hpfilter(logs[name].to_numpy(), SMOOTHING)[0] for name in logs})
-    spread = cycles.std()
-    columns = (
-        spread,
-        spread / spread["output"],
-        cycles.apply(pd.Series.autocorr),
-        cycles.corrwith(cycles["output"]),
-    )
-    table = pd.DataFrame(dict(zip(STATISTICS, columns, strict=True)))
-    return table.stack().rename_axis(["variable", "statistic"])
+    return hp_moments(logs, SMOOTHING, "output").stack().rename_axis(["variable", "statistic"])
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from studies.options import Options, StudyError
 from studies.panel import period, to_frequency
 from studies.spec import Recipe, Section, Spec, load_spec
 
-NAME = "miao_wang_xu"
+NAME, SPEC = "miao_wang_xu", "miao-wang-xu"
 PAPER_SAMPLE = (pd.Period("1975Q2"), pd.Period("2010Q4"))
 _QUANTITIES = ["consumption_growth", "investment_growth", "hours"]
 
@@ -150,13 +150,13 @@ def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[str]]:
 
 def load(options: Options) -> Data:
     """Build the panel of the built-in spec, the user's spec or the user's panel."""
-    spec = load_spec(NAME, options.spec, options.spec_text)
+    spec = load_spec(SPEC, options.spec, options.spec_text)
     if spec.study not in (None, "miao-wang-xu"):
         raise StudyError(f"{spec._place} is a spec for '{spec.study}', not for 'miao-wang-xu'.")
     cautions: list[str] = []
     settings = spec.settings_as(Settings)
     if options.panel:
-        found = inputs.load(NAME, options)
+        found = inputs.load(SPEC, options)
     else:
         if spec.frequency != "quarterly":
             raise StudyError(f'{spec._place}: this model needs frequency = "quarterly".')

@@ -1,15 +1,10 @@
 """The numbers and claims of Tang and Zhang's model, computed for comparison with the paper."""
 
-import warnings
-
-import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator, run_tasks
-from empirics.errors import PresentValueError, ScaleWarning
+from empirics.comparison import recover
 from empirics.responses import Responses
 from empirics.structural.tang_zhang import TangZhang
-from empirics.var import BubbleVAR
 from studies.models import _published
 from studies.options import Options
 
@@ -77,22 +72,13 @@ def simulated_claims(model: TangZhang, options: Options) -> tuple[dict[str, floa
 
 
 def _fit_samples(model: TangZhang, options: Options) -> pd.DataFrame:
-    settings = _published.load("tang_zhang")["estimator"]
-
-    def work(seed: int) -> tuple[float, float, float] | None:
-        sample = model.simulate(160, seed)
-        try:
-            result = BubbleVAR(sample.panel, **settings).fit(0)
-        except PresentValueError:
-            return None
-        path, gap = paths(result.responses), result.decomposition["gap"]
-        correlation = gap.corr(sample.bubble) if sample.bubble.std() > 0 else np.nan
-        return correlation, path.gdp[_HORIZON], path.price[0]
-
-    seeds = generator(options.seed).integers(2**32, size=_SAMPLES).tolist()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScaleWarning)  # simulated prices are calmer than real ones
-        rows = run_tasks(
-            work, seeds, jobs=options.jobs, progress=options.progress, stage="Simulated samples"
-        )
-    return pd.DataFrame([row for row in rows if row], columns=["correlation", "output", "price"])
+    found = recover(
+        model, _SAMPLES, seed=options.seed, jobs=options.jobs, progress=options.progress
+    )
+    assert found.estimated.draws is not None
+    drawn = found.estimated.draws.sel(shock="bubble")
+    return pd.DataFrame({
+        "correlation": found.samples["gap_correlation"].to_numpy(),
+        "output": drawn.sel(variable="gdp", horizon=_HORIZON).to_numpy(),
+        "price": drawn.sel(variable="price", horizon=0).to_numpy(),
+    })  # fmt: skip

@@ -17,6 +17,7 @@ class Block:
     text: str
     name: str = ""
     shown: pd.DataFrame | None = None
+    chart: dict[str, Any] | None = None
 
 
 @dataclass
@@ -66,10 +67,15 @@ class Report:
         """Add paragraphs."""
         self.blocks += [Block("text", paragraph) for paragraph in paragraphs]
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
-        """Show a figure, and save it under ``figures/``."""
+    def figure(
+        self, name: str, figure: Figure, caption: str, chart: dict[str, Any] | None = None
+    ) -> None:
+        """Show a figure, and save it under ``figures/``.
+
+        With ``chart``, the data that ``timeline.js`` reads, a screen shows that in its place.
+        """
         self.figures[name] = figure
-        self.blocks.append(Block("figure", caption, name))
+        self.blocks.append(Block("figure", caption, name, chart=chart))
 
     def table(
         self, name: str, table: pd.DataFrame, caption: str = "", shown: pd.DataFrame | None = None

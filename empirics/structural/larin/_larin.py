@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,12 @@ class Larin(StructuralModel):
     counterpart = Counterpart(
         "shocks", "sentiment", {name: name for name in [*_OBSERVED, "fundamental", "gap"]}
     )
+
+    def estimator_settings(self) -> dict[str, Any]:
+        """Return the model's own discount factor, which is far below the estimator's default."""
+        return {
+            "discount": self.steady_state().set_index("name")["value"]["present_value_discount"]
+        }
 
     def _defaults(self) -> dict[str, Value]:
         printed = self._changes.get("calibration") == "table2"

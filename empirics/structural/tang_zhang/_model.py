@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,10 @@ class TangZhang(StructuralModel):
 
     _targets: Mapping[str, float] = {}
     _search_cautions: Sequence[str] = ()
+
+    def estimator_settings(self) -> dict[str, Any]:
+        """Return section 5.2's settings, which appendix E applies to the model's years."""
+        return {"lags": 4, "discount": 0.98, "news_horizon": 12, "horizon": 40}
 
     @cached_property
     def _economy(self) -> Economy:

@@ -1,0 +1,19 @@
+"""Model against data: responses, moments, matching, and recovery of the truth in simulations."""
+
+from empirics.comparison._compare import Comparison, compare
+from empirics.comparison._dating import recover_explosive, recover_regimes
+from empirics.comparison._matching import Match, match_responses
+from empirics.comparison._moments import hp_moments
+from empirics.comparison._recovery import Recovery, recover
+
+__all__ = [
+    "Comparison",
+    "Match",
+    "Recovery",
+    "compare",
+    "hp_moments",
+    "match_responses",
+    "recover",
+    "recover_explosive",
+    "recover_regimes",
+]

@@ -1,0 +1,175 @@
+"""Does max-FEV find the bubble that a model put there? Tang and Zhang (2021), appendix E."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from empirics._result import Result
+from empirics._types import Array, Progress
+from empirics.comparison._samples import correlation, over_samples, spread_of
+from empirics.responses import Responses, _band
+from empirics.structural._model import Counterpart, Simulation, StructuralModel
+from empirics.var import BubbleVAR
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+COLUMNS = ("tfp", "gdp", "dividend", "price", "real_rate", "firms")
+SAMPLE_BAND = 0.9
+
+
+def across_samples(first: Responses, draws: Sequence[Array]) -> Responses:
+    """Treat samples' estimates, each shaped like ``first``, as draws around their median."""
+    stack = np.array(draws)
+    return replace(
+        first,
+        estimate=first.estimate.copy(data=_band(stack, SAMPLE_BAND)[1]),
+        draws=first.estimate.expand_dims(draw=len(stack)).copy(data=stack),
+        level=SAMPLE_BAND,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recovery(Result):
+    """An estimator's record on simulated samples.
+
+    Attributes
+    ----------
+    model : StructuralModel
+        Where the samples came from.
+    samples : DataFrame
+        A row per sample that gave a result, and a column per measure.
+    estimated : Responses or None
+        The median of the estimated responses, with each sample's as a draw and 90% bands.
+    notes : tuple of str
+        How the samples were made, and how many failed.
+    """
+
+    model: StructuralModel
+    samples: pd.DataFrame
+    estimated: Responses | None
+    notes: tuple[str, ...]
+
+    def _findings(self) -> list[str]:
+        return [
+            f"{row.measure}: median {row.median:.2f} (90% of {row.samples} samples between "
+            f"{row.lower:.2f} and {row.upper:.2f})"
+            for row in spread_of(self.samples).itertuples()
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        return list(self.notes)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``recovery``, the spread of each measure, and ``samples``."""
+        return {"recovery": spread_of(self.samples), "samples": self.samples}
+
+    def plot(self) -> Figure:
+        """Draw each measure's distribution over the samples."""
+        from empirics.plots.distributions import plot_distributions
+
+        return plot_distributions({"": self.samples.dropna(axis=1, how="all")})
+
+
+@dataclass(frozen=True)
+class AsEstimated:
+    """Responses estimated on a model's samples, in the place of the model's own."""
+
+    responses: Responses
+    counterpart: Counterpart
+
+    @classmethod
+    def of(cls, recovery: Recovery) -> AsEstimated:
+        """Keep the model's counterpart, under the estimator's names."""
+        responses, link = recovery.estimated, recovery.model.counterpart
+        assert responses is not None
+        names = {name: name for name in link.variables if name in responses.variables}
+        regimes = {name: name for name in link.regimes if name in responses.regimes}
+        return cls(
+            responses, replace(link, shock=responses.shocks[0], variables=names, regimes=regimes)
+        )
+
+    @property
+    def periods_per_year(self) -> int:
+        """Length of the period."""
+        return self.responses.periods_per_year
+
+    def impulse_responses(self, horizon: int = 40) -> Responses:
+        """Return the responses at horizons 0 to ``horizon``."""
+        return self.responses.select(horizon=horizon)
+
+
+def recover(
+    model: StructuralModel,
+    samples: int = 1000,
+    periods: int = 160,
+    *,
+    variables: Sequence[str] = COLUMNS,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Recovery:
+    """Run `BubbleVAR` on simulated samples, and hold its estimates against the truth.
+
+    Parameters
+    ----------
+    model : StructuralModel
+        Its `estimator_settings` apply.
+    samples, periods : int
+        How many samples, and how many of the model's periods each has.
+    variables : sequence of str
+        The VAR takes those of them that the model simulates.
+    seed : int
+        The results depend on it, and not on ``jobs``.
+    jobs : int, optional
+        Workers. Default: all cores.
+    progress : callable, optional
+        Called with a stage's name, the steps done and the steps in all.
+    **settings
+        Further arguments of `BubbleVAR`.
+
+    Returns
+    -------
+    Recovery
+        Its measures are the correlations with the true gap of the estimated one
+        (``gap_correlation``) and of the raw price (``price_correlation``); ``shock_correlation``;
+        the standard deviations ``gap_sd`` and ``true_gap_sd``, in log points; and the estimated
+        shock's ``gap_share`` and ``gdp_share``.
+    """
+    arguments, link = model.estimator_settings() | settings, model.counterpart
+
+    def estimate(sample: Simulation, _: int) -> tuple[dict[str, float], Array, list[str]]:
+        panel = sample.panel[[name for name in variables if name in sample.panel]]
+        result = BubbleVAR(panel, **arguments).fit(0)
+        gap, names = result._states @ result._point.gap_weights, result._variables
+        true = sample.shocks.get(link.shock) if link.method == "shocks" else None
+        shares = result._point.shares[-1, :, -1]
+        row = {
+            "gap_correlation": correlation(gap, sample.bubble),
+            "price_correlation": correlation(panel["price"].to_numpy()[-len(gap) :], sample.bubble),
+            "shock_correlation": np.nan
+            if true is None
+            else correlation(result._series[:, -1], true),
+            "gap_sd": gap.std(),
+            "true_gap_sd": sample.bubble.to_numpy()[-len(gap) :].std(),
+            "gap_share": shares[-1],
+            "gdp_share": shares[names.index("gdp")] if "gdp" in names else np.nan,
+        }
+        return row, result._point.responses[-1:], names
+
+    found = over_samples(
+        model, estimate, samples, periods, seed, jobs, progress, "Max-FEV on simulated samples"
+    )
+    rows, paths, labels = zip(*found.kept, strict=True)
+    first = Responses.from_arrays(
+        paths[0], shocks=["bubble"], variables=labels[0], periods_per_year=model.periods_per_year,
+        units={"real_rate": "points per period"},
+    )  # fmt: skip
+    return Recovery(model, pd.DataFrame(rows), across_samples(first, paths), tuple(found.cautions))

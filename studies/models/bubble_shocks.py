@@ -1,0 +1,75 @@
+"""The claims of Tang and Zhang (2021, section 5) about US data."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from empirics.comparison import compare
+from empirics.structural import TangZhang
+from empirics.var import BubbleShocks, BubbleVAR
+from studies import _robustness, inputs, shocks
+from studies.compare import with_checks
+from studies.models import _published
+from studies.options import Options
+
+_YEAR, _MEDIUM_RUN = 4, 20
+
+
+def _paths(result: BubbleShocks) -> pd.DataFrame:
+    return result.responses.estimate.sel(shock="bubble").to_pandas().T
+
+
+def _expands(path: pd.DataFrame) -> bool:
+    """Whether GDP and firms rise, with the shock scaled as in figure 5 to raise the price."""
+    sign = 1 if path["gap"].sum() > 0 else -1
+    return bool((sign * path.loc[10, ["price", "gdp", "firms"]] > 0).all())
+
+
+def scorecard(options: Options) -> pd.DataFrame:
+    """Check section 5 on the paper's series. With any stand-in, every row needs data."""
+    data = inputs.load("shocks", options)
+    if data.stand_ins:
+        return _published.score("bubble_shocks", {})
+    fitted = shocks.fit(replace(options, draws=None), data)
+    result, path = fitted.result, _paths(fitted.result)
+    during = [
+        result.shocks["bubble"].loc[a.asfreq("Q") - 1 : b.asfreq("Q")] for a, b in data.recessions
+    ]
+    found: dict[str, float | bool] = {
+        "gdp_share": result._bubble("shares", "gdp", -1)[0] > 0.6,
+        "firms_peak": path["firms"].max(),
+        "firms_persist": (path["firms"].loc[_YEAR:] > path["firms"].max() / 2).all(),
+        "expansion": (path.loc[_MEDIUM_RUN, ["price", "gdp", "tfp"]] > 0).all(),
+        "significant": result._bubble("responses", "gdp", 10)[1] > 0,
+        "early_peak": max(path["price"].idxmax(), path["gap"].idxmax()) <= _YEAR,
+        "hump": _YEAR < path["gdp"].idxmax() < len(path) - 1,
+        "recessions": all(own.min() < -1 for own in during if len(own)),
+    }
+    for discount in _robustness.QUARTERLY_DISCOUNTS:
+        found[f"discount_{100 * discount:.0f}"] = _expands(
+            _paths(BubbleVAR(data.panel, discount=discount).fit(0))
+        )
+    each = {name: _paths(_robustness.variant(name, data, {}).fit(0)) for name in data.checks}
+    found |= {
+        name: _expands(each[name]) for name in ("vix", "ebp", "tbill", "risk_free") if name in each
+    }
+    # Annual counts are interpolated, so the short run is the first year and not the impact.
+    stories = {
+        "new_firms": (1, None),
+        "entry_rate": (1, -1),
+        "exits": (-1, 1),
+        "exit_rate": (-1, None),
+    }
+    for name, (early, late) in stories.items():
+        if name in each:
+            own = each[name][name]
+            found[name] = early * own.loc[:_YEAR].mean() > 0 and (
+                not late or late * own.loc[_MEDIUM_RUN:].mean() > 0
+            )
+    if "entry_rate" in each:
+        found["entry_impact"] = each["entry_rate"]["entry_rate"][0] > 0
+    model = TangZhang()
+    fit = with_checks(compare(model, result.responses), model, fitted).fit.set_index("variable")
+    if stories.keys() <= set(fit.index):
+        found["model_inside"] = (fit.loc[["firms", *stories], "inside"] > 0.5).all()
+    return _published.score("bubble_shocks", found)

@@ -1,0 +1,120 @@
+"""Published numbers beside ours."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from empirics.errors import _unknown
+from studies.options import Options, StudyError
+from studies.report.content import Report
+
+PAPERS = {
+    "tang-zhang": ("Tang and Zhang (2021)", ["bubble_shocks", "tang_zhang"]),
+    "ciccarone": ("Ciccarone et al. (2023)", ["regime_dates", "ms_olg"]),
+    "miao-wang-xu": ("Miao, Wang and Xu (2012)", ["miao_wang_xu"]),
+    "guerron-hirano-jinnai": (
+        "Guerron-Quintana, Hirano and Jinnai (2023)",
+        ["guerron_hirano_jinnai"],
+    ),
+    "larin": ("Larin (2016)", ["larin"]),
+}
+"""Each paper's title, and the modules of `studies.models` that score it."""
+_VERDICTS = ["reproduced", "differs", "needs data"]
+_FITTED = "Fitted, so not independent."
+
+
+def _score(paper: str, options: Options) -> pd.DataFrame:
+    title, modules = PAPERS[paper]
+
+    def progress(stage: str, done: int, total: int) -> None:
+        if options.progress:
+            options.progress(f"{title}: {stage[:1].lower()}{stage[1:]}", done, total)
+
+    progress("solving", 0, 1)
+    own = replace(options, out=None, progress=progress)
+    cards = [importlib.import_module(f"studies.models.{name}").scorecard(own) for name in modules]
+    table = pd.concat(cards, ignore_index=True)
+    table.loc[table["fitted"], "note"] = (f"{_FITTED} " + table["note"]).str.strip()
+    table.insert(0, "paper", paper)
+    return table
+
+
+def study(options: Options, papers: Sequence[str] = ()) -> Report:
+    """Make the report of ``bubbles replicate``."""
+    for paper in papers:
+        if paper not in PAPERS:
+            raise StudyError(_unknown("paper", paper, PAPERS))
+    cards = {paper: _score(paper, options) for paper in PAPERS if paper in (papers or PAPERS)}
+    report = Report(
+        "replicate",
+        "Replication scorecard",
+        "Published numbers beside ours",
+        inputs=list(options.origins.values()),
+    )
+    rows = []
+    for paper, card in cards.items():
+        counts = card["verdict"][~card["fitted"]].value_counts().reindex(_VERDICTS, fill_value=0)
+        fitted = int(card["fitted"].sum())
+        rows.append((PAPERS[paper][0], *counts, fitted))
+        report.headline[paper] = counts.to_dict() | {"fitted": fitted}
+        report.findings.append(
+            f"{PAPERS[paper][0]}: {counts.iloc[0]} reproduced, {counts.iloc[1]} differ and "
+            f"{counts.iloc[2]} need data."
+            + f" {fitted} more are fitted, and not counted."
+            * bool(fitted)
+        )
+    if options.data == "bundled":
+        report.cautions.append(
+            "The bundled data lack several of the papers' series, so those rows need data. Use "
+            "--data live or --data DIR."
+        )
+    report.section(
+        "Overview",
+        "A number is reproduced if it lies within its tolerance of the published one. A sign or a "
+        "ranking is 1 if it holds and 0 if not. Rows whose value or recipe was chosen to match the "
+        "paper are marked as fitted, and left out of the counts.",
+    )
+    report.table(
+        "overview",
+        pd.DataFrame(rows, columns=["paper", "reproduced", "differs", "needs_data", "fitted"]),
+        "Rows by verdict.",
+    )
+    report.table("scorecard", pd.concat(cards.values(), ignore_index=True))
+    for paper, card in cards.items():
+        report.section(PAPERS[paper][0])
+        # Many rows share one note: give each note once, and point to it.
+        notes = {
+            note: f"({i})"
+            for i, note in enumerate(dict.fromkeys(filter(None, card["note"])), start=1)
+        }
+        shown = card.drop(columns=["paper", "fitted"]).assign(
+            verdict=card["verdict"].where(~card["fitted"], card["verdict"] + ", fitted"),
+            note=card["note"].map(notes).fillna(""),
+        )
+        report.table(paper, card, "Every row.", shown)
+        report.text(*(f"{mark} {note}" for note, mark in notes.items()))
+    report.settings["papers"] = list(cards)
+    return report
+
+
+def reproduced_in(path: Path) -> set[tuple[str, str]]:
+    """Return the paper and item of each row that an earlier scorecard reproduced."""
+    try:
+        card = pd.read_csv(path)
+        return set(
+            card.loc[card["verdict"] == "reproduced", ["paper", "item"]].itertuples(
+                index=False, name=None
+            )
+        )
+    except (OSError, ValueError, KeyError):
+        raise StudyError(f"{path} is not a scorecard.csv. Check the path.") from None
+
+
+def regressions(before: set[tuple[str, str]], card: pd.DataFrame) -> list[str]:
+    """List the rows of the papers in ``card`` that were reproduced and no longer are."""
+    now = card[card["verdict"] == "reproduced"]
+    lost = before - set(zip(now["paper"], now["item"], strict=True))
+    return sorted(f"{paper}: {item}" for paper, item in lost if paper in set(card["paper"]))
