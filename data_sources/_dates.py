@@ -42,9 +42,9 @@ _OPTIONS = {
     "month-first": ("date_order", "month-first"),
     "months": ("frequency", "monthly"),
     "decimal months": ("frequency", "monthly"),
-    "fractions of a year in months": ("frequency", "monthly"),
     "quarters": ("frequency", "quarterly"),
     "fractions of a year in quarters": ("frequency", "quarterly"),
+    "fractions of a year in months": ("frequency", "monthly"),
 }
 
 

@@ -121,6 +121,21 @@ def used_rows(dates: pd.PeriodIndex, lags: int, exclude: Sequence[pd.Period]) ->
     return np.convolve(excluded, np.ones(lags + 1), "valid") == 0
 
 
+def pandemic_cautions(dates: pd.PeriodIndex, exclude: Sequence[pd.Period]) -> list[str]:
+    """Say which periods are left out, or that 2020 is not."""
+    if len(excluded := dates.intersection(list(exclude))):
+        return [f"The estimates leave out {spell(excluded)}, as outcomes and as lags."]
+    advice = (
+        'The sample includes 2020, whose swings can dominate. exclude = ["2020"] leaves it out.'
+    )
+    return [advice] if dates[0].year < 2020 <= dates[-1].year else []
+
+
+def stretch(first: object, last: object) -> str:
+    """Write a run of periods."""
+    return str(first) if first == last else f"{first} to {last}"
+
+
 def check_estimable(panel: pd.DataFrame, lags: int, exclude: Sequence[pd.Period] = ()) -> None:
     """Refuse a panel that is too short for a VAR, or whose columns are collinear."""
     if not isinstance(lags, int | np.integer) or not 1 <= lags <= 48:

@@ -105,7 +105,8 @@ def on_cluster(address: str) -> Iterator[None]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise EmpiricsError(
-                f"The Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} s. Start one."
+                f"The Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} s. "
+                "Start one."
             ) from None
         with joblib.parallel_config(backend="dask"):
             yield

@@ -1,6 +1,5 @@
 """Which conclusions about the bubble shock survive other samples and settings?"""
 
-from typing import Any
 
 import pandas as pd
 
@@ -112,16 +111,14 @@ def _sentences(verdicts: pd.DataFrame, count: int) -> list[str]:
     ]
 
 
-def _by_end(
-    report: Report, model: BubbleVAR, data: Inputs, arguments: dict[str, Any], options: Options
-) -> None:
+def _by_end(report: Report, model: BubbleVAR, data: Inputs, options: Options) -> None:
     """Show the headline numbers against the last period of the sample."""
     sample, year = model.panel.index, periods_per_year(model.panel.index)
     ends = data.extended.loc[sample[-1] - min(10 * year, len(sample) // 3) :].index
     ends = ends[:: -(-len(ends) // _MOST_ENDS)].union([sample[-1], ends[-1]])
     models = {"All periods" if not model.exclude else "As specified": model}
     if not model.exclude and sample[0].year < 2020 <= ends[-1].year:
-        models["Leaving out 2020"] = BubbleVAR(data.panel, **arguments | {"exclude": ["2020"]})
+        models["Leaving out 2020"] = model._changed(exclude=["2020"])
     paths = {
         name: sweep(each, data.extended, ends=list(ends), jobs=options.jobs).set_index("end")
         for name, each in models.items()
@@ -159,9 +156,9 @@ def _identification(report: Report, result: BubbleShocks) -> None:
         "shock's. Near 1, the two cannot be told apart.",
         "reversed_draws": "Share of draws in which the shock points against the estimate.",
         "swapped_draws": "Share of draws in which it lies nearer to the second-best shock.",
-        "falling_gap_draws": "Share of draws in which the gap rises on impact but falls on balance.",
+        "falling_gap_draws": "Share of draws in which the gap rises at first but falls on balance.",
         "news_share_of_gap": "Share of the gap that the news shock absorbs first.",
-        "largest_root": "The VAR's largest root. The present value weighs it by 1 / (1 − discount × root).",
+        "largest_root": "The VAR's largest root, weighted by 1 / (1 − discount × root).",
         "dropped_draws": "Share of draws without a present value.",
     }
     found = result.diagnostics
@@ -176,9 +173,7 @@ def _identification(report: Report, result: BubbleShocks) -> None:
         )
 
 
-def add(
-    report: Report, result: BubbleShocks, data: Inputs, arguments: dict[str, Any], options: Options
-) -> None:
+def add(report: Report, result: BubbleShocks, data: Inputs, options: Options) -> None:
     """Add the section on fragility, and its verdicts to the findings."""
     model, table = result.model, _grid(result.model, data, options)
     solved, failures = (
@@ -222,5 +217,5 @@ def add(
             f"The bubble shock's share of {words} variance in every specification, sorted. The "
             "marks below show the choices behind each.",
         )
-        _by_end(report, model, data, arguments, options)
+        _by_end(report, model, data, options)
     _identification(report, result)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from empirics._panel import periods_per_year
+from empirics._panel import periods_per_year, stretch
 from empirics.plots.responses import plot_responses
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import label
@@ -40,7 +40,8 @@ def dates(report: Report, result: Regimes, data: Inputs) -> None:
         "When was each regime in force?",
         "In each posterior draw, high finance is the coefficient regime in which the price grew "
         "fastest, weighting periods by the regime's probability. Variance regimes are ranked by "
-        "the product of the shocks' variances. An episode is a run of probabilities above one half.",
+        "the product of the shocks' variances. An episode is a run of probabilities above "
+        "one half.",
     )
     shown = [name for name in smoothed if not name.startswith("low_")]
     charts = [
@@ -62,10 +63,7 @@ def dates(report: Report, result: Regimes, data: Inputs) -> None:
     )
     report.table("durations", result.durations, caption, _in_words(result.durations, data))
     spells = result.episodes.assign(
-        episodes=[
-            f"{e.start}–{e.end}" if e.periods > 1 else str(e.start)
-            for e in result.episodes.itertuples()
-        ]
+        episodes=[stretch(e.start, e.end) for e in result.episodes.itertuples()]
     )
     by_regime = spells.groupby("regime", sort=False)["episodes"].agg(", ".join).reset_index()
     report.table("episodes", result.episodes, "Episodes.", _in_words(by_regime, data))
@@ -101,7 +99,8 @@ def tightening(report: Report, result: Regimes, data: Inputs) -> None:
     report.figure(
         "equity_premium",
         premium.plot(labels=labels),
-        f"The expected excess return, its discounted sum over the next {model.horizon} {unit}s, and "
+        f"The expected excess return, its discounted sum over the next {model.horizon} "
+        f"{unit}s, and "
         "the bubble with that premium taken out. Summed for ever, excess returns would account "
         "for the whole bubble: a VAR cannot tell the two apart.",
     )
@@ -154,9 +153,11 @@ def sampler(report: Report, result: Regimes) -> None:
     report.section(
         "Did the sampler converge?",
         f"From {len(heights)} starts, the best mode {kind}has log posterior {heights[0]:.1f}; "
-        f"{(abs(heights - heights[0]) < 1).sum()} ended within one log point of it. {about['chains']} "
+        f"{(abs(heights - heights[0]) < 1).sum()} ended within one log point of it. "
+        f"{about['chains']} "
         f"Gibbs chains made {about['draws_made']:,} draws, of which one in {about['thin']} is kept "
-        f"in draws.nc. Over {len(table)} quantities the largest R-hat is {table['r_hat'].max():.3f} "
+        f"in draws.nc. Over {len(table)} quantities the largest R-hat is "
+        f"{table['r_hat'].max():.3f} "
         f"and the smallest effective sample is {table['ess'].min():.0f}.",
     )
     worst = table.nsmallest(6, "ess")

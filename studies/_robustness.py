@@ -27,21 +27,20 @@ def with_band(values: Any, form: str) -> str:
     return middle if np.isnan(list(values)[1]) else f"{middle} [{lower}, {upper}]"
 
 
-def variant(name: str, data: Inputs, arguments: dict[str, Any]) -> BubbleVAR:
+def variant(name: str, data: Inputs, model: BubbleVAR) -> BubbleVAR:
     """Return the model with one of the spec's checks, over the periods that the check covers."""
     replaced, series = data.spec.checks[name].replaces, data.checks[name].dropna()
     panel = data.panel.loc[series.index[0] : series.index[-1]]
     if replaced is None:
-        controls = [*arguments.get("controls", []), name]
-        return BubbleVAR(panel.assign(**{name: series}), **arguments | {"controls": controls})
+        return model._changed(panel.assign(**{name: series}), controls=[*model.controls, name])
     column = replaced if replaced in ("tfp", "gdp", "dividend", "price", "real_rate") else name
     panel = panel.assign(**{replaced: series}).rename(columns={replaced: column})
-    return BubbleVAR(panel, **arguments)
+    return model._changed(panel)
 
 
 def _row(result: BubbleShocks) -> dict[str, float]:
     """Return the headline numbers with their bands."""
-    model, row = result.model, {}
+    model, row = result.model, dict[str, float]()
     soon = min(2 * periods_per_year(model.panel.index), model.horizon)
     wanted = {
         "price_impact": ("responses", model.price, 0),
@@ -75,7 +74,7 @@ def _shown(table: pd.DataFrame, first: list[str]) -> pd.DataFrame:
 def _fit_checks(
     report: Report,
     data: Inputs,
-    arguments: dict[str, Any],
+    baseline: BubbleVAR,
     drawing: dict[str, Any],
     options: Options,
 ) -> dict[str, BubbleShocks]:
@@ -84,7 +83,7 @@ def _fit_checks(
     changes: dict[str, dict[str, Any]] = {
         f"Discount factor {d:.3g}": {"discount": d} for d in discounts
     }
-    if arguments["sign"] == "impact":
+    if baseline.sign == "impact":
         changes["Signed by the summed gap"] = {"sign": "cumulative"}
     names, results = [], {}
     for name in data.checks:
@@ -100,9 +99,9 @@ def _fit_checks(
     for done, name in enumerate([*names, *changes], start=1):
         try:
             if name in changes:
-                model = BubbleVAR(data.panel, **arguments | changes[name])
+                model = baseline._changed(**changes[name])
             else:
-                model = variant(name, data, arguments)
+                model = variant(name, data, baseline)
             results[name] = model.fit(**drawing)
         except EmpiricsError as error:
             report.text(f"No result with {data.labels.get(name, name)}. {error}")
@@ -145,7 +144,6 @@ def add(
     report: Report,
     result: BubbleShocks,
     data: Inputs,
-    arguments: dict[str, Any],
     drawing: dict[str, Any],
     options: Options,
 ) -> None:
@@ -154,14 +152,15 @@ def add(
     report.section(
         "One change at a time",
         "A control enters the VAR after TFP, and its own shock is removed before the bubble shock "
-        f"is sought. Other checks replace a variable or the discount factor. Each has {fewer['draws']} draws.",
+        "is sought. Other checks replace a variable or the discount factor. Each has "
+        f"{fewer['draws']} draws.",
     )
     if absent := [
         data.labels[n] for n in data.spec.checks if n in data.labels and n not in data.checks
     ]:
         report.text(f"These data lack the series for the checks with: {listed(absent)}.")
-    checks = _fit_checks(report, data, arguments, fewer, options)
-    rows, responses = [], []
+    checks = _fit_checks(report, data, result.model, fewer, options)
+    rows, responses = list[dict[str, Any]](), []
     for name, each in ({"baseline": result} | checks).items():
         dates = each.model.panel.index
         about = {
@@ -175,7 +174,8 @@ def add(
     report.table("robustness", table, "The bubble shock under each check.", _shown(table, columns))
     if mirrored := [data.labels.get(n, n) for n, each in checks.items() if each._is_mirrored()]:
         report.text(
-            f"With {listed(mirrored)}, the shock raises the gap on impact but lowers it on balance, "
+            f"With {listed(mirrored)}, the shock raises the gap on impact but lowers it on "
+            "balance, "
             "so the sign rule turns its responses upside down. Variance shares are not affected."
         )
     report.table("irf_checks", pd.concat(responses))
@@ -186,7 +186,7 @@ def add(
         for method, words in METHODS.items():
             try:
                 same = method == drawing["bands"]
-                each = result if same else result.model.fit(**fewer | {"bands": method})
+                each = result if same else result.model.fit(**dict(fewer, bands=method))
             except EmpiricsError as error:
                 report.text(f"No bands from {words}. {error}")
                 continue

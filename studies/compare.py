@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from empirics._panel import periods_per_year
 from empirics.comparison import Comparison, Recovery, compare, hp_moments, recover, recover_regimes
-from empirics.comparison._alignment import RATES, Alignment
+from empirics.comparison._alignment import RATES
 from empirics.comparison._samples import over_samples
 from empirics.errors import EmpiricsError
 from empirics.plots.style import PERIOD_NAMES, label
@@ -31,7 +32,7 @@ def with_checks(found: Comparison, model: StructuralModel, fitted: shocks.Fitted
     ]
     for name in names:
         responses = (
-            _robustness.variant(name, data, fitted.arguments).fit(**fitted.drawing).responses
+            _robustness.variant(name, data, fitted.result.model).fit(**fitted.drawing).responses
         )
         pair = compare(model, responses)._pair
         pairs.append(
@@ -45,13 +46,12 @@ def with_checks(found: Comparison, model: StructuralModel, fitted: shocks.Fitted
         Responses._joined([getattr(pair, side) for pair in pairs]) for side in ("model", "data")
     ]
     missing = tuple(name for name in found.missing if name not in names)
-    return Comparison(
-        Alignment(joined[0], joined[1], missing, pairs[0].unit_variable, pairs[0].unit_horizon)
-    )
+    pair = replace(pairs[0], model=joined[0], data=joined[1], missing=missing)
+    return Comparison(pair, found._turned)
 
 
 def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption: str) -> None:
-    for regime in found.data.regimes or [None]:
+    for regime in found.data.regimes or [""]:
         name, where = (f"_{regime}", f"{label(regime)}. ") if regime else ("", "")
         report.figure(f"comparison{suffix}{name}", found.plot(regime, data.labels), where + caption)
     report.table(f"irf{suffix}", found.tables()["irf"])
@@ -143,8 +143,10 @@ def study(
     report.section(
         "The model's own responses",
         f"The model's shock '{model.counterpart.shock}' stands beside {shock}. {found._scaling()} "
-        f"A horizon is a {PERIOD_NAMES[found.data.periods_per_year]}: shorter periods are averaged, "
-        "and rates added up.",
+        f"A horizon is a {PERIOD_NAMES[found.data.periods_per_year]}: shorter periods are "
+        "averaged, "
+        f"and rates added up. The scale's horizon is the one that holds quarter "
+        f"{model.counterpart.unit_horizon}.",
     )
     _show(report, found, data, "", "The model over the data's estimate and band.")
 
@@ -161,7 +163,7 @@ def study(
     except EmpiricsError as error:
         report.cautions.append(f"There is no like-for-like comparison. {error}")
     else:
-        report.text(*recovery.notes)
+        report.text(*recovery.notes, *(c for c in alike.cautions() if c not in found.cautions()))
         report.findings += [
             f"Like for like: {text[0].lower()}{text[1:]}" for text in alike._findings()
         ]
@@ -185,15 +187,21 @@ def _like_for_like(
 ) -> Recovery:
     """Use the data's variables and, at the same frequency, the data's settings."""
     own, year = fitted.result.model, periods_per_year(fitted.inputs.panel.index)
-    common = running | {"variables": list(own.panel)}
+    common: dict[str, Any] = running | {"variables": list(own.panel)}
     horizon = max(own.horizon * model.periods_per_year // year, 1)
-    same = {"lags": own.lags, "discount": own.discount} if year == model.periods_per_year else {}
+    same: dict[str, Any] = (
+        {"lags": own.lags, "discount": own.discount} if year == model.periods_per_year else {}
+    )
     if isinstance(fitted, regimes.Fitted):
         svar = fitted.result.model.switching
         return recover_regimes(
             model, samples, len(own.panel), svar=svar, horizon=horizon, **common, **same
         )
     if same:
-        same |= {k: v for k, v in fitted.arguments.items() if k not in ("controls", "exclude")}
-    settings = {"horizon": horizon} | model.estimator_settings() | same
+        same |= {
+            k: v
+            for k, v in fitted.result.model._settings.items()
+            if k not in ("controls", "exclude")
+        }
+    settings: dict[str, Any] = {"horizon": horizon} | model.estimator_settings() | same
     return recover(model, samples, len(own.panel), **common, **settings)

@@ -24,7 +24,8 @@ def _from_file(path: Path, column: str | None, options: Options) -> Inputs:
     table, origin = inputs.read_file(path, options)
     if column is None and table.frame.shape[1] > 1:
         raise StudyError(
-            f"{path} holds several series. Pass --column with one of: {', '.join(table.frame.columns[:30])}."
+            f"{path} holds several series. Pass --column with one of: "
+            f"{', '.join(table.frame.columns[:30])}."
         )
     series = observed(table.column(column or table.frame.columns[0]), table.place)
     frequency, cautions = frequency_name(series.index), []
@@ -53,7 +54,8 @@ def price_dividend(data: Inputs) -> pd.Series:
         return data.panel["price_dividend"].rename(_RATIO)
     if not {"price", "dividend"} <= set(data.panel):
         raise StudyError(
-            f"The panel has no price and dividend. Pass --column with one of: {', '.join(data.panel)}."
+            "The panel has no price and dividend. Pass --column with one of: "
+            f"{', '.join(data.panel)}."
         )
     return (data.panel["price"] - data.panel["dividend"]).div(100).transform("exp").rename(_RATIO)
 
@@ -101,7 +103,8 @@ def study(
     report.section(
         "When?",
         f"BSADF is the largest Dickey-Fuller t ratio over the windows of {model.min_window} "
-        f"observations or more that end at a date, with {lags} lagged changes (Phillips, Shi and Yu "
+        f"observations or more that end at a date, with {lags} lagged changes (Phillips, "
+        "Shi and Yu "
         "2015). The forward ADF keeps the window's start at the beginning. Critical values come "
         f"from {settings['draws']:,} {METHODS[settings['method']]} of the same length, and allow a "
         f"{1 - settings['level']:.0%} chance of a false alarm {alarms}.",

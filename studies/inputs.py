@@ -149,7 +149,9 @@ def _follow(
     return None, title
 
 
-def _sample(frame: pd.DataFrame, spec: Spec, options: Options) -> tuple[pd.DataFrame, list[str]]:
+def _sample(
+    frame: pd.DataFrame, spec: Spec, options: Options, undefined: dict[str, pd.PeriodIndex]
+) -> tuple[pd.DataFrame, list[str]]:
     """Cut the panel to the periods asked for, or to those that every variable covers."""
     firsts, lasts = (
         pd.Series({name: edge(frame[name]) for name in frame}, dtype=object)
@@ -172,13 +174,24 @@ def _sample(frame: pd.DataFrame, spec: Spec, options: Options) -> tuple[pd.DataF
             + ", ".join(f"{name} {firsts[name]} to {lasts[name]}" for name in frame)
             + ". Change --start or --end."
         )
+    # A value without a logarithm is a mistake to report, not the place where a series ends.
+    for periods in undefined.values():
+        if (start is None or asked_first < first) and len(
+            near := periods[(first - 2 <= periods) & (periods < first)]
+        ):
+            first = asked_first = max(near[0], asked_first) if start else near[0]
+        if (asked_last > last or end in (None, "latest")) and last + 1 in periods:
+            last = asked_last = last + 1
     if asked_first < first:
         late = ", ".join(firsts.index[firsts == first])
-        cautions.append(f"The sample starts in {first}, not {asked_first}: {late} starts there.")
+        cautions.append(
+            f"The sample starts in {first}, not {asked_first}, with the data on {late}."
+        )
     if asked_last > last or (asked_last == last < max(lasts) - 1 and str(last) != end):
         early = ", ".join(lasts.index[lasts == last])
         cautions.append(
-            f"The sample ends in {last}, where {early} ends; other series run to {max(lasts)}."
+            f"The sample ends in {last}, with the data on {early}"
+            + (f"; other series run to {max(lasts)}." if last < max(lasts) else ".")
         )
     return frame.loc[max(first, asked_first) : min(last, asked_last)], cautions
 
@@ -277,7 +290,7 @@ def build(spec: Spec, options: Options) -> Inputs:
     frame = pd.DataFrame(columns).sort_index()
     dates = pd.period_range(frame.index[0], frame.index[-1], freq=FREQUENCIES[spec.frequency])
     frame = frame.reindex(dates.rename("date"))
-    panel, shortened = _sample(frame, spec, options)
+    panel, shortened = _sample(frame, spec, options, builder.undefined)
     sources = {name: " + ".join(recipe.source) for name, recipe in spec.variables.items()}
     _refuse_gaps(panel, sources, builder.undefined)
     run = frame.isna().any(axis=1).cumsum()[frame.notna().all(axis=1)]

@@ -19,7 +19,7 @@ from studies._reporting import flagging, given, listed, open_report
 from studies.inputs import Inputs
 from studies.options import CHECKPOINTS, Options, StudyError
 from studies.report.content import Report
-from studies.spec import Names, Section
+from studies.spec import Names, Section, When
 
 DEFAULT_MODEL = "3v2c-rq"
 _TIE = 2.5
@@ -62,6 +62,7 @@ class Settings(Section):
     scaling: Literal["default", "sims_zha"] = "default"
     exclusions: list[Exclusion] = Field(default_factory=list)
     recursive: bool = True
+    exclude: list[When] = Field(default_factory=list)
     prior: list[float] = Field([1, 1, 0.1, 1.2, 1, 1], min_length=6, max_length=6)
     duration: float = 6.0
     draws: int = 40_000
@@ -120,7 +121,15 @@ def fit(
     settings = data.spec.settings_as(Settings)
     values, cautions = vars(settings), list[str]()
     arguments = given(
-        values, "lags", "discount", "horizon", "transitions", "scaling", "recursive", "duration"
+        values,
+        "lags",
+        "discount",
+        "horizon",
+        "transitions",
+        "scaling",
+        "recursive",
+        "exclude",
+        "duration",
     )
     arguments["exclusions"] = [(e.equation, e.variable, e.lag) for e in settings.exclusions]
     arguments["prior"] = SimsZhaPrior(*settings.prior)

@@ -8,16 +8,13 @@ from pydantic import Field
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import label
 from empirics.var import VAR, BubbleShocks, BubbleVAR
+from empirics.var._model import SETTINGS
 from studies import _fragility, _robustness, inputs
 from studies._reporting import flagging, given, open_report, period_name
 from studies.inputs import Inputs
 from studies.options import Options
 from studies.report.content import Report
 from studies.spec import Section, When
-
-_MODEL_SETTINGS = (
-    "lags", "discount", "news_horizon", "horizon", "criterion", "band", "sign", "controls", "exclude"
-)  # fmt: skip
 
 
 class Settings(Section):
@@ -41,11 +38,10 @@ class Settings(Section):
 
 @dataclass(frozen=True)
 class Fitted:
-    """The estimates, with the arguments that gave them, so that checks can vary one."""
+    """The estimates, and how their bands were drawn."""
 
     inputs: Inputs
     result: BubbleShocks
-    arguments: dict[str, Any]
     drawing: dict[str, Any]
     cautions: list[str]
 
@@ -57,10 +53,10 @@ def fit(options: Options, data: Inputs | None = None) -> Fitted:
     drawing = given(vars(settings), "bands", "draws", "level") | given(
         vars(options), "draws", "seed", "jobs"
     )
-    arguments, cautions = given(vars(settings), *_MODEL_SETTINGS), list[str]()
+    arguments, cautions = given(vars(settings), *SETTINGS), list[str]()
     with flagging(cautions, options):
         result = BubbleVAR(data.panel, **arguments).fit(**drawing, progress=options.progress)
-    return Fitted(data, result, arguments, drawing, cautions + result.cautions())
+    return Fitted(data, result, drawing, cautions + result.cautions())
 
 
 def study(options: Options) -> Report:
@@ -70,7 +66,7 @@ def study(options: Options) -> Report:
     report = open_report("shocks", "Bubble shocks", data, options)
     report.findings = result._findings()
     report.cautions += fitted.cautions
-    report.settings |= {name: getattr(model, name) for name in _MODEL_SETTINGS} | fitted.drawing
+    report.settings |= model._settings | fitted.drawing
     report.headline = _headline(result)
     report.table("panel", data.panel)
     for name, table in result.tables().items():
@@ -80,8 +76,8 @@ def study(options: Options) -> Report:
     _responses(report, result, data)
     _history(report, result, data)
     with flagging([], options):
-        _fragility.add(report, result, data, fitted.arguments, options)
-        _robustness.add(report, result, data, fitted.arguments, fitted.drawing, options)
+        _fragility.add(report, result, data, options)
+        _robustness.add(report, result, data, fitted.drawing, options)
     _adequacy(report, result)
     return report
 
@@ -114,7 +110,7 @@ def _gap(report: Report, result: BubbleShocks, data: Inputs) -> None:
     )
     band = (f"{result.responses.level:.0%} band", parts["gap_lower"], parts["gap_upper"])
     charts = [
-        Chart("Price and fundamental", "100 × log", parts[["price", "fundamental"]].rename(columns=label)),
+        Chart("Price and fundamental", "100 × log", parts.iloc[:, :2].rename(columns=label)),
         Chart(
             "Gap between them", "log points from the mean", parts[["gap"]].rename(columns=label),
             band=band if result.responses.draws is not None else None,
@@ -134,7 +130,8 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
     report.section(
         "What a bubble shock does",
         f"{before} bubble shock explains the most of the gap over {model.horizon} {unit}s, and is "
-        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} (Tang and Zhang 2021). "
+        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} "
+        "(Tang and Zhang 2021). "
         "Lines are least-squares "
         "estimates. Bands identify the shocks afresh in each draw and correct for bias, so they "
         "need not be centred on the line.",
@@ -148,7 +145,7 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
     wide = shares.assign(cell=cells).pivot(index="variable", columns="shock", values="cell")
     wide = wide.loc[result.responses.variables, result.responses.shocks]
     wide = wide.rename(index=lambda name: label(name, data.labels)).reset_index()
-    caption = f"Percent of each variance that each shock explains over {model.horizon} {unit}s, with bands."
+    caption = f"Percent of each variance due to each shock over {model.horizon} {unit}s."
     report.table("fevd", result.variance_shares, caption, wide)
     if model.tfp:
         for shock, words in (("news", "news about future TFP"), ("tfp", "a TFP surprise")):

@@ -46,7 +46,7 @@ class Recipe(Section):
     source: Names = Field(min_length=1)
     label: str | None = None
     aggregate: Literal["mean", "last", "sum"] = "mean"
-    interpolate: int | None = Field(None, ge=1, le=12)
+    interpolate: int | None = Field(default=None, ge=1, le=12)
     splice: Splice | None = None
     deflate: str | None = None
     per: Names = []

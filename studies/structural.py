@@ -35,9 +35,12 @@ def model_class(name: str) -> type[StructuralModel]:
     sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     classes = {
-        key: value for key, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, StructuralModel) and value is not StructuralModel
-    }  # fmt: skip
+        key: value
+        for key, value in vars(module).items()
+        if isinstance(value, type)
+        and issubclass(value, StructuralModel)
+        and value is not StructuralModel
+    }
     if attribute not in classes:
         raise StudyError(f"{file}: {_unknown('StructuralModel', attribute, classes)}")
     return classes[attribute]

@@ -22,9 +22,9 @@ SAMPLES, SAMPLES_FOR_ALL = 1000, 200
 _FEWER_FOR_PLACEBO, _FEWER_FOR_SVAR = 5, 50
 _GRADES = ((0.7, "recovered"), (0.4, "partly"), (-np.inf, "missed"))
 _LABELS = {
-    "gap_correlation": "Correlation with the true gap",
-    "price_correlation": "The same, of the raw price",
-    "shock_correlation": "Correlation with the true shock",
+    "gap_correlation": "Gap: correlation",
+    "price_correlation": "Raw price: correlation",
+    "shock_correlation": "Shock: correlation",
     "gap_sd": "S.d. of the estimated gap",
     "gap_share": "Shock's share of the gap",
     "gdp_share": "Shock's share of GDP",
@@ -77,7 +77,7 @@ def _run(
             [(model, count), (quiet, max(count // _FEWER_FOR_PLACEBO, min(count, 8)))]
         ):
             try:
-                found[place] = economy and method(economy, size, periods, **same)
+                found[place] = method(economy, size, periods, **same) if economy else None
             except EmpiricsError as error:
                 report.cautions.append(
                     f"{name} failed in {model.title}{' without bubbles' * place}. {error}"
@@ -96,7 +96,8 @@ def _without_bubble(method: str, trial: _Trial) -> str:
         return "no placebo"
     samples = trial.placebo.samples
     if method == "GSADF":
-        return f"rejects in {samples['rejects'].mean():.0%} (with bubbles: {trial.found.samples['rejects'].mean():.0%})"
+        sizes = samples["rejects"].mean(), trial.found.samples["rejects"].mean()
+        return "rejects in {:.0%} of samples (with bubbles: {:.0%})".format(*sizes)
     if method == "MS-SVAR":
         return f"still dates {samples['rarer_share'].median():.0%} of periods to a second regime"
     return (
@@ -119,10 +120,14 @@ def _scores(name: str, trials: dict[str, _Trial]) -> pd.DataFrame:
             else []
         )
         row = {
-            "model": name, "method": method, "samples": len(samples),
-            "bubble": trial.median("gap_correlation"), "raw_price": trial.median("price_correlation"),
-            "shock": trial.median("shock_correlation"), "dates": np.median(dates) if len(dates) else np.nan,
-        }  # fmt: skip
+            "model": name,
+            "method": method,
+            "samples": len(samples),
+            "bubble": trial.median("gap_correlation"),
+            "raw_price": trial.median("price_correlation"),
+            "shock": trial.median("shock_correlation"),
+            "dates": np.median(dates) if len(dates) else np.nan,
+        }
         grades = {f"{key}_verdict": _grade(float(row[key])) for key in ("bubble", "shock", "dates")}
         rows.append(row | grades | {"without_bubbles": _without_bubble(method, trial)})
     return pd.DataFrame(rows)
@@ -162,7 +167,7 @@ def _true_against_estimated(
     except EmpiricsError as error:
         report.text(f"True and estimated responses are not drawn. {error}")
         return
-    for regime in pair.data.regimes or [None]:
+    for regime in pair.data.regimes or [""]:
         own = {
             key: value.select(regimes=[regime]) if regime else value for key, value in sets.items()
         }
@@ -186,7 +191,9 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: _Trial
         sets["Placebo: no bubbles"] = trial.placebo.samples
         report.table(f"{key}_placebo", trial.placebo.samples)
     report.figure(
-        key, plot_distributions(sets, _LABELS), f"{method} over {len(found.samples):,} samples."
+        key,
+        plot_distributions(sets, _LABELS),
+        f"{method} over {len(found.samples):,} samples. Correlations are with the truth.",
     )
     report.table(key, found.samples)
     report.table(
@@ -322,7 +329,8 @@ def study(
         report.section("Overview", "Each sample goes through the same code as real data.")
         if settings := model.estimator_settings():
             report.text(
-                f"Max-FEV uses {listed([f'{key} = {value:.4g}' for key, value in settings.items()])}."
+                "Max-FEV uses "
+                f"{listed([f'{key} = {value:.4g}' for key, value in settings.items()])}."
             )
         trials = _run(model, samples, periods, options, report)
         table = _scores(name, trials)

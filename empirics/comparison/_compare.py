@@ -36,8 +36,8 @@ class Comparison(Result):
         The model's variables that the data lack.
     """
 
-    def __init__(self, pair: Alignment) -> None:
-        self._pair = pair
+    def __init__(self, pair: Alignment, turned: bool = False) -> None:
+        self._pair, self._turned = pair, turned
         self.model, self.data, self.missing = pair.model, pair.data, pair.missing
 
     def _edges(self) -> list[xr.DataArray]:
@@ -65,7 +65,7 @@ class Comparison(Result):
             "own": ((self.data.draws - data) / spread.where(counted)) ** 2,
         }).where(counted).isel(shock=0, drop=True)  # fmt: skip
         rows = []
-        for regime in self.data.regimes or [None]:
+        for regime in self.data.regimes or [""]:
             for variable in [*self.data.variables, "all"]:
                 own = parts.sel(regime=regime) if regime else parts
                 own = own if variable == "all" else own.sel(variable=[variable])
@@ -74,7 +74,7 @@ class Comparison(Result):
                     mean = own.mean(["variable", "horizon"])
                     rank = (mean["own"] < mean["distance"]).sum() / mean["own"].count()
                     scores = [float(mean[name]) for name in ("inside", "same_sign", "distance")]
-                    rows.append((variable, points, *scores, float(rank), regime))
+                    rows.append((variable, points, *scores, float(rank), regime or None))
         names = ["variable", "horizons", "inside", "same_sign", "distance", "rank", "regime"]
         return pd.DataFrame(rows, columns=names).dropna(axis=1, how="all")
 
@@ -86,7 +86,7 @@ class Comparison(Result):
     def _findings(self) -> list[str]:
         return [
             (f"In {row['regime'].replace('_', ' ')}, the" if "regime" in row else "The")
-            + f" model lies inside the data's {self.data.level:.0%} bands at {row['inside']:.0%} of "
+            + f" model is inside the data's {self.data.level:.0%} bands at {row['inside']:.0%} of "
             f"{row['horizons']} points and has the data's sign at {row['same_sign']:.0%}. It is "
             f"further from the estimate than {row['rank']:.0%} of the data's own draws."
             for _, row in self.fit[self.fit["variable"] == "all"].iterrows()
@@ -97,9 +97,16 @@ class Comparison(Result):
         cautions = []
         if self.missing:
             cautions.append(f"Not compared, because the data lack them: {', '.join(self.missing)}.")
+        if self._turned:
+            cautions.append(
+                f"On one side the shock lowers {label(self._pair.unit_variable)} where the "
+                "scale is "
+                "set, so the scaling turns that side's responses over."
+            )
         if bool((self._edges()[0] <= 0).any()):
             cautions.append(
-                f"The data's band for the effect on {label(self._pair.unit_variable)} that sets the "
+                f"The data's band for the effect on {label(self._pair.unit_variable)} that "
+                "sets the "
                 "scale includes zero. The bands are then wide, and lying inside them says little."
             )
         return cautions
@@ -148,4 +155,6 @@ def compare(
     if data.draws is None:
         raise EmpiricsError("A comparison needs the data's bands. Estimate them with some draws.")
     side = AsEstimated.of(model) if isinstance(model, Recovery) else model
-    return Comparison(align(side, data, horizon).normalized())
+    pair = align(side, data, horizon)
+    effects = [each.estimate.where(pair.is_unit()) for each in (pair.model, pair.data)]
+    return Comparison(pair.normalized(), any(bool((effect < 0).any()) for effect in effects))

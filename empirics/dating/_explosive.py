@@ -65,7 +65,8 @@ class Explosive:
         if not lags + 3 <= window < count - lags:
             raise EmpiricsError(
                 f"With {count} observations and {lags} lags, the smallest window must be from "
-                f"{lags + 3} to {count - lags - 1}, not {window}. Change it, or use a longer series."
+                f"{lags + 3} to {count - lags - 1}, not {window}. Change it, or use a "
+                "longer series."
             )
         self.min_window, self.lags = window, lags
 
@@ -246,7 +247,8 @@ class ExplosiveTests(Result):
         return [
             f"At the 5% level the series {verdict}: GSADF is {test['value']:.2f} against a "
             f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.3f}).",
-            f"{opening} of {self._settings['min_duration']} periods or more: {', '.join(spells) or 'none'}.",
+            f"{opening} of {self._settings['min_duration']} periods or more: "
+            f"{', '.join(spells) or 'none'}.",
             f"In {self.sequences.index[-1]}, BSADF was {last['bsadf']:.2f}, {side} its critical "
             f"value of {last['bsadf_critical']:.2f}.",
         ]

@@ -80,15 +80,6 @@ def log_prior(layout: Layout, states: State) -> Array:
     return total
 
 
-def log_likelihoods(layout: Layout, states: State) -> Array:
-    """Return the log likelihood, with the regimes integrated out, of each state in a stack."""
-    parts = [states.theta, states.zeta, states.transitions]
-    return np.concatenate([
-        _filter.probabilities(layout.system, *(part[start : start + CHUNK] for part in parts))[0]
-        for start in range(0, len(states.theta), CHUNK)
-    ])  # fmt: skip
-
-
 def pack(layout: Layout, states: State) -> Array:
     """Return (draws, parameters): free θ, δ, log ζ, and the log odds of leaving each regime."""
     count = len(states.theta)

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, gammaln, logsumexp
 
 from empirics._types import Array
-from empirics.switching import _density, _labels
+from empirics.switching import _density, _filter, _labels
 from empirics.switching._system import Layout, State
 
 Row = tuple[str, float, float, str]
@@ -27,7 +27,7 @@ _KEPT_SHARE = 0.9
 def closed_form(layout: Layout) -> float:
     """Return the log density of the recursive model without switches."""
     system, n = layout.system, len(layout.blocks)
-    periods, width = len(system.rows), len(system.prior)
+    periods, width = system.used.sum(), len(system.prior)
     prior = np.log(np.diag(np.linalg.cholesky(system.prior)))
     posterior = np.log(
         np.diag(np.linalg.cholesky(system.prior + system.columns @ system.columns.T))
@@ -97,17 +97,23 @@ def _capped(log_ratio: Array) -> Array:
     return np.exp(np.minimum(log_ratio, 0))
 
 
-def _log_kernel(layout: Layout, vectors: Array) -> Array:
-    """Return the log of likelihood × prior, and −∞ where a sign is not the normalised one."""
+def _log_kernel(layout: Layout, vectors: Array, price: int) -> Array:
+    """Return the log of likelihood × prior, and −∞ under other signs or labels."""
     states, jacobian = _density.unpack(layout, vectors)
-    height = _density.log_likelihoods(layout, states) + _density.log_prior(layout, states)
+    likelihood, _, smoothed, _ = _filter.probabilities(
+        layout.system, states.theta, states.zeta, states.transitions
+    )
+    height = likelihood + _density.log_prior(layout, states) + jacobian
     signed = states.theta.copy()
     _labels.make_diagonal_positive(layout, signed)
     inside = (signed == states.theta).all(axis=(1, 2)) & np.isfinite(height)
-    return np.where(inside, height + jacobian, -np.inf)
+    for chain, order in enumerate(_labels.rank(layout.system, states.zeta, smoothed[:, 1:], price)):
+        ranks = np.argsort(order, axis=1)
+        inside &= (_labels.representative(layout, chain, ranks) == ranks).all(axis=1)
+    return np.where(inside, height, -np.inf)
 
 
-def from_draws(layout: Layout, states: State, rng: np.random.Generator) -> list[Row]:
+def from_draws(layout: Layout, states: State, price: int, rng: np.random.Generator) -> list[Row]:
     """Estimate by bridge sampling, Müller's method and the modified harmonic mean.
 
     ``states`` are draws in the order made, with positive diagonals and exchangeable labels sorted.
@@ -124,9 +130,16 @@ def from_draws(layout: Layout, states: State, rng: np.random.Generator) -> list[
     except np.linalg.LinAlgError:
         return [(method, np.nan, np.nan, "the draws do not vary enough") for method in methods]
     points = [held_out, proposal.draw(len(held_out), rng)]
-    heights = [_log_kernel(layout, each) for each in points]
-    own, proposed = (h - proposal.log_density(p) for h, p in zip(heights, points, strict=True))
-    cut = np.quantile(heights[0], 1 - _KEPT_SHARE)
+    chunks = -(-len(held_out) // _density.CHUNK)
+    heights = [
+        np.concatenate([_log_kernel(layout, part, price) for part in np.array_split(each, chunks)])
+        for each in points
+    ]
+    own, proposed = (
+        np.subtract(h, proposal.log_density(p), out=h.copy(), where=np.isfinite(h))
+        for h, p in zip(heights, points, strict=True)
+    )
+    cut = np.quantile(heights[0], 1 - _KEPT_SHARE, method="lower")
     reciprocal = np.where(heights[0] > cut, -own, -np.inf)
 
     def harmonic(keep: Array) -> float:

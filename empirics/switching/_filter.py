@@ -51,7 +51,8 @@ def log_densities(system: System, theta: Array, zeta: Array, errors: Array) -> A
         constant = _log_determinant(impact_matrix(system, theta, s))
         for j in range(n):
             constant += 0.5 * math.log(precisions[j] / (2 * math.pi))
-        result[s] = constant
+        for t in range(errors.shape[1]):
+            result[s, t] = constant * system.used[t]
         for j in range(n):
             row, own, half = result[s], errors[system.version[s, j]], 0.5 * precisions[j]
             for t in range(len(row)):

@@ -1,7 +1,8 @@
 """The Gibbs sampler.
 
-It targets prior × p(regimes) × p(data | regimes, parameters)^power × exp(tilt × Σ guide[regime, t]). Every step stays conjugate at
-any power, so one sampler serves both the posterior and the tempering that leads to it.
+It targets prior × p(regimes) × p(data | regimes, parameters)^power × exp(tilt × Σ guide), where the
+guide has a term per period and regime. Every step stays conjugate at any power and tilt, so one
+sampler serves both the posterior and the tempering that leads to it.
 """
 
 import math
@@ -91,7 +92,7 @@ def _update_precisions(
     squares, periods = np.zeros((count, n)), np.zeros(count)
     for t in range(errors.shape[1]):
         s = state.path[t + 1]
-        periods[system.regimes[s, 0]] += power
+        periods[system.regimes[s, 0]] += power * system.used[t]
         for j in range(n):
             squares[system.regimes[s, 0], j] += power * errors[system.version[s, j], t] ** 2
     for j in range(n):
@@ -127,11 +128,11 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @kernel
-def _tally(path: Array, regimes: int) -> tuple[Array, Array]:
+def _tally(path: Array, used: Array, regimes: int) -> tuple[Array, Array]:
     """Count the periods in each joint regime, and the moves between them."""
     counts, moves = np.zeros(regimes), np.zeros((regimes, regimes))
     for t in range(1, len(path)):
-        counts[path[t]] += 1
+        counts[path[t]] += used[t - 1]
         moves[path[t - 1], path[t]] += 1
     return counts, moves
 
@@ -192,14 +193,15 @@ def _sweeps(
     Returns, in the same shape, the two terms of the log target that they multiply.
     """
     terms, moments = np.empty(schedule.shape), _cross_products(system, state.path)
+    random = len(schedule) > 0  # A literal True would compile the updates a second time.
     for step in range(len(schedule)):
         power, tilt = schedule[step, 0], schedule[step, 1]
-        counts, moves = _tally(state.path, len(system.regimes))
-        update_coefficients(system, restricted, state, moments, counts, power, rng, np.bool_(True))
+        counts, moves = _tally(state.path, system.used, len(system.regimes))
+        update_coefficients(system, restricted, state, moments, counts, power, rng, random)
         errors = np.dot(state.theta, system.columns)
         if len(state.zeta) > 1:
             _update_precisions(system, state, errors, power, rng)
-        update_transitions(system, state.transitions, moves, rng, np.bool_(True))
+        update_transitions(system, state.transitions, moves, rng, random)
         terms[step, 0], terms[step, 1] = _update_path(
             system, state, errors, moments, power, tilt, guide, rng
         )

@@ -24,6 +24,13 @@ def symmetries(layout: Layout, chain: int) -> list[tuple[int, ...]]:
     return [same, same[::-1]] if layout.system.neighbours else list(itertools.permutations(same))
 
 
+def representative(layout: Layout, chain: int, orders: Array) -> Array:
+    """Pick, for each row of ``orders``, the first of its equivalent relabellings."""
+    size = orders.shape[1]
+    options = orders[:, symmetries(layout, chain)]
+    return options[np.arange(len(orders)), (options @ size ** np.arange(size)[::-1]).argmin(axis=1)]
+
+
 def reorder(system: System, states: State, chain: int, order: Array) -> None:
     """Relabel a stack in place, so that regime k of draw i is what was regime ``order[i, k]``."""
     draws, size = np.arange(len(order))[:, None], order.shape[1]
@@ -49,14 +56,15 @@ def make_diagonal_positive(layout: Layout, theta: Array) -> None:
         own *= np.where((diagonal[..., :1, :] if block.scaled else diagonal) < 0, -1, 1)
 
 
-def rank(system: System, zeta: Array, smoothed: Array, growth: Array) -> list[Array]:
+def rank(system: System, zeta: Array, smoothed: Array, price: int) -> list[Array]:
     """Order each chain's regimes in each draw.
 
     Variance regimes run from the smallest product of shock variances to the largest. Coefficient
-    regimes run from the highest probability-weighted mean of ``growth`` to the lowest.
+    regimes run from the highest probability-weighted growth of column ``price`` to the lowest.
     """
     orders = [np.argsort(-np.log(zeta).sum(axis=-1), axis=-1)]
+    growth = system.columns[price - system.version.shape[1]]
     for chain in range(1, len(system.sizes)):
         weights = marginal(system, smoothed, chain) + 1e-300
-        orders.append(np.argsort(-(growth @ weights) / weights.sum(axis=-2), axis=-1))
+        orders.append(np.argsort(-(growth @ weights) / (system.used @ weights), axis=-1))
     return orders

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from empirics._panel import check_estimable, checked_panel, periods_per_year, warn_about_units
+from empirics._panel import (
+    check_estimable,
+    checked_panel,
+    excluded_periods,
+    periods_per_year,
+    used_rows,
+    warn_about_units,
+)
 from empirics._parallel import generator
 from empirics._types import Array, Progress
 from empirics.bayes.chains import Checkpoint, Schedule, fingerprint, run_chains
@@ -71,6 +78,8 @@ class SwitchingSVAR:
         Coefficients fixed at zero. Lag 0 is A0.
     recursive : bool
         If false, A0 has only the zeros in ``exclusions``, which must identify the model.
+    exclude : sequence of str or Period
+        Periods left out of the likelihood, as outcomes and as lags, such as those of 2020.
     prior : SimsZhaPrior, optional
         Hyperparameters of the coefficients' prior.
     duration : float
@@ -91,6 +100,7 @@ class SwitchingSVAR:
         scaling: str = "default",
         exclusions: Sequence[tuple[str, str, int]] = (),
         recursive: bool = True,
+        exclude: Sequence[str | pd.Period] = (),
         prior: SimsZhaPrior | None = None,
         duration: float = 6.0,
         dividend: str = "dividend",
@@ -121,7 +131,9 @@ class SwitchingSVAR:
         )
         check_discount(self.discount)
         check_horizon("horizon", self.horizon, 1)
-        check_estimable(panel, self.lags)
+        self.exclude = excluded_periods(exclude, panel.index)
+        check_estimable(panel, self.lags, self.exclude)
+        used = used_rows(panel.index, self.lags, self.exclude)
         warn_about_units(panel, [dividend, price], [policy_rate])
 
         prior, values = prior or SimsZhaPrior(), panel.to_numpy()
@@ -132,18 +144,20 @@ class SwitchingSVAR:
         )  # fmt: skip
         self._layout = lay_out(
             _prior.regressors(values, self.lags),
-            _prior.precision(values, self.lags, prior),
+            _prior.precision(values, self.lags, prior, used),
             [self.switching.variance_regimes, *(c.regimes for c in self.switching.coefficients)],
             owner,
             free_coefficients(names, self.lags, recursive, exclusions),
             neighbours=transitions == "neighbours",
             scaled=scaling == "sims_zha",
             duration=duration,
+            used=used,
         )
         self._settings: dict[str, Any] = {
             "model": asdict(self.switching), "lags": int(self.lags), "discount": self.discount,
             "horizon": int(self.horizon), "transitions": transitions, "scaling": scaling,
             "exclusions": [list(each) for each in exclusions], "recursive": recursive,
+            "exclude": [str(period) for period in self.exclude],
             "prior": asdict(prior), "duration": duration, "dividend": dividend,
             "policy_rate": policy_rate, "price": price, "inflation": inflation,
         }  # fmt: skip
@@ -240,7 +254,9 @@ class SwitchingSVAR:
         result = self._fit(draws, chains, thin, effort, level, seed, jobs, checkpoint, progress)
         proposals = generator(seed, _PROPOSAL_STREAM)
         sampled = result._posterior.as_sampled()
-        result._about["evidence"] += _evidence.from_draws(self._layout, sampled, proposals)
+        result._about["evidence"] += _evidence.from_draws(
+            self._layout, sampled, self._roles.price, proposals
+        )
         result._warn()
         return result
 

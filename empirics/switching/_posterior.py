@@ -74,7 +74,6 @@ class Posterior:
         layout, system = model._layout, model._layout.system
         chains, count = len(raw.theta), raw.theta.shape[0] * raw.theta.shape[1]
         states = State(*(part.reshape(count, *part.shape[2:]) for part in raw))
-        growth = np.diff(model.panel.to_numpy()[:, model._roles.price])[model.lags - 1 :]
         origins = np.zeros(states.transitions.shape[:3], dtype=np.int8)
         occupancy, heights = np.zeros(origins.shape), np.empty((2, count))
 
@@ -86,7 +85,7 @@ class Posterior:
                 system, own.theta, own.zeta, own.transitions
             )
             heights[:, rows] = likelihood, likelihood + _density.log_prior(layout, own)
-            orders = _labels.rank(system, own.zeta, both[1][:, 1:], growth)
+            orders = _labels.rank(system, own.zeta, both[1][:, 1:], model._roles.price)
             by_chain = [
                 order[:, regimes] for order, regimes in zip(orders, system.regimes.T, strict=True)
             ]
@@ -112,13 +111,13 @@ class Posterior:
         return State(*(part[rows] for part in self.states)), rows
 
     def as_sampled(self) -> State:
-        """Return draws under the sampler's labels, with one of each set of equivalent labellings."""
+        """Return draws under the sampler's labels, one of each set of equivalent labellings."""
         layout, (states, rows) = self.model._layout, self.spaced(_MOST_FOR_EVIDENCE)
         for chain, size in enumerate(layout.system.sizes):
             undo = np.argsort(self.origins[rows, chain, :size], axis=1)
-            options = undo[:, _labels.symmetries(layout, chain)]
-            first = (options @ size ** np.arange(size)[::-1]).argmin(axis=1)
-            _labels.reorder(layout.system, states, chain, options[np.arange(len(rows)), first])
+            _labels.reorder(
+                layout.system, states, chain, _labels.representative(layout, chain, undo)
+            )
         return states
 
     def versions(self) -> list[str]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from empirics._panel import periods_per_year
+from empirics._panel import pandemic_cautions, periods_per_year
 from empirics._result import Result
 from empirics._types import Array
 from empirics.bayes.diagnostics import convergence_problem, diagnose
@@ -52,8 +52,11 @@ class Regimes(Result):
         self._effects = Effects(posterior, about["level"])
         names = list(enumerate(regime_names(model)))
         self._regimes = [
-            (name, chain, k) for chain, own in names[1:] + names[:1] for k, name in enumerate(own) if name
-        ]  # fmt: skip
+            (name, chain, k)
+            for chain, own in names[1:] + names[:1]
+            for k, name in enumerate(own)
+            if name
+        ]
 
     def _by_regime(self, joint: Array) -> pd.DataFrame:
         system = self.model._layout.system
@@ -215,18 +218,22 @@ class Regimes(Result):
                 gdp = f"GDP by {self._effect(self.responses, regime, 'gdp', soon)} and "
             findings.append(
                 f"{where} one-point tightening moves the price by "
-                f"{self._effect(self.responses, regime, price, 0)} on impact; after {soon / year:g} "
-                f"years it moves {gdp}the bubble by {self._effect(self.responses, regime, 'gap', soon)}."
+                f"{self._effect(self.responses, regime, price, 0)} on impact; after "
+                f"{soon / year:g} "
+                f"years it moves {gdp}the bubble by "
+                f"{self._effect(self.responses, regime, 'gap', soon)}."
             )
         return findings
 
     def _sampling_cautions(self) -> list[str]:
         about, problem = self._about, convergence_problem(self.diagnostics)
         cautions = [problem] if problem else []
+        cautions += pandemic_cautions(self.model.panel.index, self.model.exclude)
         for name, periods in self.probabilities.sum().items():
             if periods < _NEARLY_EMPTY:
                 cautions.append(
-                    f"The regime {name} holds only {periods:.1f} periods, so its parameters rest on "
+                    f"The regime {name} holds only {periods:.1f} periods, so its parameters "
+                    "rest on "
                     "the prior or on outliers. Consider a model with fewer regimes."
                 )
         if about["draws_made"] != about["draws"]:
@@ -282,7 +289,7 @@ class Regimes(Result):
         }
 
     def plot(self, labels: Mapping[str, str] | None = None) -> Figure:
-        """Draw the variables' responses to a tightening in each regime. ``labels`` retitles them."""
+        """Draw the variables' responses to a tightening. ``labels`` retitles them."""
         return self.responses.select(variables=list(self.model.panel)).plot(labels=labels)
 
     def save(self, path: Path | str) -> None:

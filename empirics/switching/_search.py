@@ -31,7 +31,7 @@ def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> tu
     for iteration in range(iterations + 1):
         likelihood, _, smoothed, moves = (a[0] for a in _filter.probabilities(system, *stacked))
         before, height = height, float(likelihood + _density.log_prior(layout, state))
-        weights, counts = smoothed[1:].T, smoothed[1:].sum(axis=0)
+        weights, counts = smoothed[1:].T, system.used @ smoothed[1:]
         if not height - before > tolerance or iteration == iterations:
             break
         moments = (weights[:, None, :] * system.columns) @ system.rows

@@ -49,7 +49,7 @@ class Switching:
 
 
 def named_model(name: str, variables: list[str], policy: str, price: str) -> Switching:
-    """Return a model of Table B1. The real sector is every equation but the policy and the price."""
+    """Return a model of Table B1. The real sector is all but the policy rate and the price."""
     name = "3v2c-rq" if name == "3v2c" else name
     if name not in MODELS:
         raise EmpiricsError(_unknown("model", name, MODELS))

@@ -25,6 +25,8 @@ class System(NamedTuple):
     """(T, K padded with zeros to whole lanes): z[t]."""
     columns: Array
     """(K, T): the same, transposed."""
+    used: Array
+    """(T,): 1, or 0 for a period that is left out. Such a period's z is zero."""
     prior: Array
     """(K, K): the constant model's prior precision."""
     regimes: Array
@@ -120,13 +122,15 @@ def lay_out(
     neighbours: bool,
     scaled: bool,
     duration: float,
+    used: Array | None = None,
 ) -> Layout:
-    """Arrange a model with chains of ``sizes`` regimes, of which ``owner`` gives each equation's."""
+    """Arrange a model whose chains have ``sizes`` regimes. ``owner`` is each equation's chain."""
     if scaled and not free[1:].all():
         raise EmpiricsError("The sims_zha scaling cannot be combined with exclusions on lags.")
     if not 1 < duration < np.inf:
         raise EmpiricsError(f"The prior duration of a regime must be above 1, not {duration}.")
-    n = len(owner)
+    n, weights = len(owner), np.ones(len(rows)) if used is None else used.astype(float)
+    rows = rows * weights[:, None]
     regimes = np.array(list(np.ndindex(*sizes)), dtype=np.int64)
     counts = np.where(owner > 0, np.array(sizes)[owner], 1)
     firsts = np.cumsum(counts) - counts
@@ -147,6 +151,7 @@ def lay_out(
     system = System(
         np.ascontiguousarray(np.pad(rows, ((0, 0), (0, -rows.shape[1] % LANES)))),
         np.ascontiguousarray(rows.T),
+        weights,
         np.ascontiguousarray(prior),
         regimes,
         np.ascontiguousarray(firsts + regimes[:, owner] * (owner > 0)),

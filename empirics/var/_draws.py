@@ -108,7 +108,7 @@ def sampler(
     if method != "posterior":
         return Bootstrap(values, lags, used, method, seed, jobs)
     rows = _prior.regressors(values, lags)[used]
-    prior = _prior.precision(values, lags, _prior.SimsZhaPrior())
+    prior = _prior.precision(values, lags, _prior.SimsZhaPrior(), used)
 
     def draw(chunk: Chunk) -> Estimate:
         rng = generator(seed, _DRAW_STREAM, chunk[0])

@@ -1,6 +1,7 @@
 """The bubble VAR of Tang and Zhang (2021, section 5 and appendix C)."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,10 @@ from empirics.var._result import BubbleShocks, Draws
 
 MAX_DRAWS = 100_000
 _MAX_VALUES = 400_000_000
+SETTINGS = (
+    "lags", "discount", "news_horizon", "horizon", "criterion", "band", "sign", "controls",
+    "exclude",
+)  # fmt: skip
 _SIGNS = ("impact", "cumulative")
 _RESERVED = ("gap", "fundamental", "news", "bubble", "baseline", "other")
 
@@ -106,6 +111,15 @@ class BubbleVAR:
         check_estimable(self.panel, self.lags, self.exclude)
         warn_about_units(self.panel, [dividend, price], [real_rate])
 
+    @property
+    def _settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SETTINGS}
+
+    def _changed(self, panel: pd.DataFrame | None = None, **changes: Any) -> "BubbleVAR":
+        """Return the same model on another panel, or with other settings."""
+        roles = {name: getattr(self, name) for name in ("tfp", "dividend", "price", "real_rate")}
+        return BubbleVAR(self.panel if panel is None else panel, **self._settings | roles | changes)
+
     def _scheme(self, columns: Sequence[str]) -> Scheme:
         places = [list(columns).index(name) for name in (self.dividend, self.price, self.real_rate)]
         return Scheme(
@@ -185,7 +199,8 @@ class BubbleVAR:
         parts = run_tasks(work, tasks, jobs=jobs, progress=progress, stage="Drawing bands")
         if not (found := [part for part in parts if part is not None]):
             raise PresentValueError(
-                f"The present value converges in none of {draws} draws. Use more, or a lower discount."
+                f"The present value converges in none of {draws} draws. Use more, or a lower "
+                "discount."
             )
         stacked = Identified(*(np.concatenate(field) for field in zip(*found, strict=True)))
         return BubbleShocks(self, estimate, point, root, Draws(stacked, draws, bands), level)

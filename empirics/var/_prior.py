@@ -47,13 +47,15 @@ def regressors(values: Array, lags: int) -> Array:
     return np.hstack([-lagged(values, lags), np.diff(values, axis=0)[lags - 1 :]])
 
 
-def precision(values: Array, lags: int, prior: SimsZhaPrior) -> Array:
-    """Return the prior precision of (d, a), which is the same for every equation."""
+def precision(
+    values: Array, lags: int, prior: SimsZhaPrior, used: Array | slice = slice(None)
+) -> Array:
+    """Return the prior precision of (d, a), with scales from the ``used`` rows."""
     n = values.shape[1]
     scales = np.empty(n)
     for i in range(n):
-        own = lagged(values[:, [i]], lags)
-        errors = values[lags:, i] - own @ np.linalg.lstsq(own, values[lags:, i])[0]
+        own, outcome = lagged(values[:, [i]], lags)[used], values[lags:, i][used]
+        errors = outcome - own @ np.linalg.lstsq(own, outcome)[0]
         scales[i] = np.sqrt(np.mean(errors**2))
     tightness = np.outer(np.arange(1, lags + 1) ** prior.decay, scales).ravel() / prior.lags
     base = np.append(tightness, 1 / prior.constant) / prior.overall

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from empirics._panel import periods_per_year, spell
+from empirics._panel import pandemic_cautions, periods_per_year
 from empirics._result import Result
 from empirics._types import Array
 from empirics.responses import Responses, _band
@@ -201,13 +201,15 @@ class BubbleShocks(Result):
         if "gdp" in self._variables:
             findings.append(
                 f"It moves GDP by {self._with_band('responses', 'gdp', soon, '+.2f')} after "
-                f"{soon / year:g} years, and explains {self._with_band('shares', 'gdp', -1, '.1f')} "
+                f"{soon / year:g} years, and explains "
+                f"{self._with_band('shares', 'gdp', -1, '.1f')} "
                 f"of its variance over {span}."
             )
         if "firms" in self._variables:
             peak = int(self._point.responses[-1, self._variables.index("firms")].argmax())
             findings.append(
-                f"The response of firms peaks at {self._with_band('responses', 'firms', peak, '+.2f')} "
+                "The response of firms peaks at "
+                f"{self._with_band('responses', 'firms', peak, '+.2f')} "
                 f"after {peak / year:.3g} years."
             )
         return findings
@@ -242,20 +244,14 @@ class BubbleShocks(Result):
                 "results are fragile"
                 + (", and unstable estimates get no bias correction." if uncorrected else ".")
             )
-        if len(excluded := model.panel.index.intersection(list(model.exclude))):
-            cautions.append(f"The estimates leave out {spell(excluded)}, as outcomes and as lags.")
-        elif self._dates[0].year <= 2020 <= self._dates[-1].year:
-            cautions.append(
-                'The sample includes 2020, whose swings can dominate the estimates. exclude = ["2020"] '
-                "leaves that year out."
-            )
-        return cautions
+        return cautions + pandemic_cautions(model.panel.index, model.exclude)
 
     def _method(self) -> str:
         """Say where the bands come from."""
         if not self._draws:
             return "No bands were drawn."
-        return f"{self._level:.0%} bands from {self._draws.made:,} draws of {METHODS[self._draws.method]}."
+        method = METHODS[self._draws.method]
+        return f"{self._level:.0%} bands from {self._draws.made:,} draws of {method}."
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``decomposition``, ``shocks``, ``irf``, ``fevd``, ``history``, ``diagnostics``."""

@@ -71,7 +71,8 @@ def show(
         sys.stdout.buffer.write(text.encode())
         return
     say(
-        f"{table.place}: {frequency_name(frame.index)}, {frame.index[0]} to {frame.index[-1]}, {len(frame)} rows",
+        f"{table.place}: {frequency_name(frame.index)}, {frame.index[0]} to {frame.index[-1]}, "
+        f"{len(frame)} rows",
         bold=True,
     )
     for note in table.notes:
@@ -127,5 +128,6 @@ def init(
         ) from None
     command = study if study in ("shocks", "regimes", "explosive") else f"estimate {study}"
     say(
-        f"Wrote {path}. Edit it, then run: bubbles {'model larin' if study == 'larin' else command} --spec {path}"
+        f"Wrote {path}. Edit it, then run: bubbles "
+        f"{'model larin' if study == 'larin' else command} --spec {path}"
     )

@@ -145,5 +145,6 @@ def repeat(path: Path, options: Options, data: str | None) -> None:
         ]
         cause = f"other versions of {', '.join(changed)}" if changed else "another processor"
         say(
-            f"The headline numbers of '{report.title}' differ from the first run's, perhaps through {cause}."
+            f"The headline numbers of '{report.title}' differ from the first run's, perhaps "
+            f"through {cause}."
         )

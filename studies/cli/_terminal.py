@@ -23,9 +23,12 @@ def say(
     stream, text = sys.stderr if err else sys.stdout, bullet + printable(text)
     if wrap and stream.isatty() and "\n" not in text:
         text = textwrap.fill(
-            text, min(shutil.get_terminal_size().columns, 110) - 1, subsequent_indent=" " * len(bullet),
-            break_long_words=False, break_on_hyphens=False,
-        )  # fmt: skip
+            text,
+            min(shutil.get_terminal_size().columns, 110) - 1,
+            subsequent_indent=" " * len(bullet),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
     encoding = stream.encoding or "utf-8"
     typer.secho(text.encode(encoding, "replace").decode(encoding), err=err, **style)
 
@@ -63,7 +66,8 @@ def _announcing_compilation() -> Iterator[None]:
             if not self.said:
                 self.said = True
                 say(
-                    "Compiling fast code for this machine. This happens once, and takes up to a minute.",
+                    "Compiling fast code for this machine. This happens once, and takes up to "
+                    "a minute.",
                     err=True,
                 )
 

@@ -75,7 +75,7 @@ def _fit_samples(model: TangZhang, options: Options) -> pd.DataFrame:
     found = recover(
         model, _SAMPLES, seed=options.seed, jobs=options.jobs, progress=options.progress
     )
-    assert found.estimated.draws is not None
+    assert found.estimated is not None and found.estimated.draws is not None
     drawn = found.estimated.draws.sel(shock="bubble")
     return pd.DataFrame({
         "correlation": found.samples["gap_correlation"].to_numpy(),

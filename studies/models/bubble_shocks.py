@@ -49,7 +49,9 @@ def scorecard(options: Options) -> pd.DataFrame:
         found[f"discount_{100 * discount:.0f}"] = _expands(
             _paths(BubbleVAR(data.panel, discount=discount).fit(0))
         )
-    each = {name: _paths(_robustness.variant(name, data, {}).fit(0)) for name in data.checks}
+    each = {
+        name: _paths(_robustness.variant(name, data, result.model).fit(0)) for name in data.checks
+    }
     found |= {
         name: _expands(each[name]) for name in ("vix", "ebp", "tbill", "risk_free") if name in each
     }
@@ -66,8 +68,6 @@ def scorecard(options: Options) -> pd.DataFrame:
             found[name] = early * own.loc[:_YEAR].mean() > 0 and (
                 not late or late * own.loc[_MEDIUM_RUN:].mean() > 0
             )
-    if "entry_rate" in each:
-        found["entry_impact"] = each["entry_rate"]["entry_rate"][0] > 0
     model = TangZhang()
     fit = with_checks(compare(model, result.responses), model, fitted).fit.set_index("variable")
     if stories.keys() <= set(fit.index):

@@ -1,6 +1,7 @@
 """The claims of Ciccarone et al. (2023, section 2 and appendices B to F) about US data."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from studies.options import Options
 
 _NAME = "regime_dates"
 _HIGH, _LOW = "high_finance", "low_finance"
-Computed = dict[str, float | bool]
+Computed = dict[str, Any]
 
 
 def _densities(fitted: regimes.Fitted, units: dict[str, float]) -> Computed:

@@ -122,7 +122,8 @@ def add(
         )
     report.section(
         "Would we have known?",
-        f"Every method was estimated afresh at {len(dates)} dates from {dates[0]} to {dates[-1]}, on "
+        f"Every method was estimated afresh at {len(dates)} dates from {dates[0]} to "
+        f"{dates[-1]}, on "
         "the data up to each, with fewer draws. Hindsight is the same method's verdict today, not "
         "the truth. A delay includes the wait for the next of those dates, and episodes that fall "
         "between two of them are not counted.",

@@ -50,13 +50,8 @@ def _inputs(study: str, options: Options) -> Inputs:
     names = [name for name in names if name not in _LEFT_TO_OTHERS.get(study, [])]
     if not names:
         raise NotApplicableError("It needs price and dividend, which these data lack.")
-    settings = spec.settings if spec.study in (study, None) and needed else {}
-    if spec.study is None:
-        own = {"shocks": shocks.Settings, "regimes": regimes.Settings}.get(study)
-        settings = {
-            key: value for key, value in settings.items() if own and key in own.model_fields
-        }
-    if study == "shocks":
+    settings = spec.settings if spec.study == study else {}
+    if needed:
         settings = {"exclude": ["2020"]} | settings
     if options.panel:
         return replace(
@@ -75,11 +70,16 @@ def _gap(options: Options) -> Reading:
     parts, history = fitted.result.decomposition, fitted.result.history
     driven = history[history["variable"] == "gap"].set_index("date")["bubble"]
     return Reading(
-        parts["gap"], parts["gap_lower"], parts["gap_upper"], f"{fitted.result.responses.level:.0%} band",
-        parts["gap"] > parts["gap"].quantile(_HIGH), [*fitted.inputs.cautions, *fitted.cautions],
-        fitted.inputs.origins, driven.rename("cumulated bubble shocks"),
+        parts["gap"],
+        parts["gap_lower"],
+        parts["gap_upper"],
+        f"{fitted.result.responses.level:.0%} band",
+        parts["gap"] > parts["gap"].quantile(_HIGH),
+        [*fitted.inputs.cautions, *fitted.cautions],
+        fitted.inputs.origins,
+        driven.rename("cumulated bubble shocks"),
         f"Cumulated bubble shocks account for {driven.iloc[-1]:+.0f}.",
-    )  # fmt: skip
+    )
 
 
 def _regimes(options: Options) -> Reading:
@@ -192,7 +192,7 @@ def attempt(name: str, options: Options) -> Reading | Exception:
 
 
 def as_of(options: Options, when: str) -> Options:
-    """Return options under which nothing after ``when`` is seen, with FRED's vintage if possible."""
+    """Return options under which nothing after ``when`` is seen, in FRED's vintage if any."""
     vintage = options.vintage
     if options.data == "live" and os.environ.get("FRED_API_KEY") and not vintage:
         # The first estimate of a quarter's GDP comes out about a month after it.

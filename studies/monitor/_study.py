@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from empirics._panel import stretch
 from empirics.dating._episodes import episodes, spans
 from empirics.errors import _unknown
 from empirics.plots.series import Spans
@@ -64,7 +65,8 @@ def _sentence(row: dict[str, Any], outcome: Reading | Exception) -> str:
     age = f"{row['age_months']} months old" if row["age_months"] > 1 else "current"
     return (
         f"{method.title}: {'bubbly' if row['bubbly'] else 'not bubbly'} in {row['date']} ({age}). "
-        f"It reads {method.number(row['value'])}{unit}{spread}, at percentile {row['percentile']:.0f} "
+        f"It reads {method.number(row['value'])}{unit}{spread}, at percentile "
+        f"{row['percentile']:.0f} "
         f"of its history. {outcome.detail}"
     ).strip()
 
@@ -112,10 +114,7 @@ def _agreement(report: Report, readings: dict[str, Reading]) -> None:
     found = [episodes(reading.flags, name, "bubbly") for name, reading in readings.items()]
     table = pd.concat([each for each in found if len(each)] or found[:1], ignore_index=True)
     words = {
-        METHODS[name].title: ", ".join(
-            f"{a}–{b}" if b > a else str(a) for a, b in spans(reading.flags)
-        )
-        or "none"
+        METHODS[name].title: ", ".join(stretch(a, b) for a, b in spans(reading.flags)) or "none"
         for name, reading in readings.items()
     }
     report.section("Episodes and agreement")
@@ -130,9 +129,10 @@ def _agreement(report: Report, readings: dict[str, Reading]) -> None:
         return
     votes = flags.sum(axis=1)[flags.count(axis=1) == flags.count(axis=1).max()]
     if votes.max() > 1:
-        peaks = listed([f"{a} to {b}" if b > a else str(a) for a, b in spans(votes == votes.max())])
+        peaks = listed([stretch(a, b) for a, b in spans(votes == votes.max())])
         report.text(
-            f"At most {votes.max():.0f} of {flags.shape[1]} methods have called a bubble at once: in {peaks}."
+            f"At most {votes.max():.0f} of {flags.shape[1]} methods have called a bubble at "
+            f"once: in {peaks}."
         )
     pairs = pd.DataFrame(rows, columns=["method", "other", "periods", "same_call", "kappa"])
     report.table(

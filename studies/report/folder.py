@@ -16,10 +16,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
+from empirics._tables import as_csv, as_latex
 from studies.options import StudyError
 from studies.report.content import Report
 from studies.report.page import render, report_page
-from empirics._tables import as_csv, as_latex
 
 FORMAT = 1
 _PACKAGES = ["bubble-empirics", "numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib"]

@@ -7,8 +7,8 @@ from typing import Any
 
 import jinja2
 
-from empirics.plots.style import label
 from empirics import _tables
+from empirics.plots.style import label
 from studies.report.content import Report
 
 _PAGES = jinja2.Environment(

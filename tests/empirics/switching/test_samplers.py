@@ -1,0 +1,189 @@
+"""Proofs on tiny models: the filter, each sampler and the marginal data density."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from empirics.bayes.chains import Checkpoint
+from empirics.switching import _density, _evidence, _filter, _gibbs, _labels, _tempering
+from empirics.switching._system import State, lay_out
+
+PERIODS = 6
+
+
+def tiny(sizes, owner, zeros=(), recursive=True, neighbours=True, scaled=False):
+    n = len(owner)
+    rng = np.random.default_rng(3)
+    rows = np.column_stack(
+        [rng.standard_normal((PERIODS, n)), -np.ones(PERIODS), rng.standard_normal((PERIODS, n))]
+    )
+    rows[3:, -n:] *= 2.5
+    root = rng.standard_normal((n + 1, n + 1))
+    prior = np.eye(2 * n + 1)
+    prior[: n + 1, : n + 1] += 0.3 * root @ root.T
+    free = np.ones((2, n, n), bool)
+    free[0] = np.triu(free[0]) if recursive else free[0]
+    for place in zeros:
+        free[place] = False
+    return lay_out(
+        rows, prior, sizes, np.array(owner), free, neighbours=neighbours, scaled=scaled, duration=3
+    )
+
+
+def impact_and_drift(system, state, regime):
+    equations = state.theta[system.version[regime]]
+    return equations[:, -len(equations) :], equations[:, : -len(equations)]
+
+
+def test_filter_and_smoother_equal_a_sum_over_all_paths():
+    layout = tiny([2, 2], [0, 1, 1], [(0, 1, 0), (0, 2, 1), (0, 0, 2)], recursive=False)
+    system, state = layout.system, _density.draw_prior(layout, np.random.default_rng(0))
+    densities = np.empty((4, PERIODS))
+    for s, t in np.ndindex(densities.shape):
+        impact, drift = impact_and_drift(system, state, s)
+        inverse = np.linalg.inv(impact)
+        covariance = inverse / state.zeta[s // 2] @ inverse.T
+        x, change = np.split(system.columns[:, t], [4])
+        densities[s, t] = stats.multivariate_normal(-inverse @ drift @ x, covariance).logpdf(change)
+    joint = np.kron(*state.transitions)
+    paths = np.array(list(itertools.product(range(4), repeat=PERIODS + 1)))
+    weights = np.log(joint[paths[:, :-1], paths[:, 1:]]).sum(1) - np.log(4)
+    weights += densities[paths[:, 1:], np.arange(PERIODS)].sum(1)
+    likelihood, filtered, smoothed, _ = _filter.probabilities(
+        system, state.theta[None], state.zeta[None], state.transitions[None]
+    )
+    assert likelihood[0] == pytest.approx(special.logsumexp(weights), abs=1e-9)
+    np.testing.assert_allclose(
+        smoothed[0], np.tensordot(special.softmax(weights), np.eye(4)[paths], 1), atol=1e-10
+    )
+    np.testing.assert_allclose(filtered[0, -1], smoothed[0, -1])
+
+
+def with_new_data(layout, state, rng):
+    system, n = layout.system, len(layout.blocks)
+    rows = system.rows.copy()
+    for t, s in enumerate(state.path[1:]):
+        impact, drift = impact_and_drift(system, state, s)
+        errors = rng.standard_normal(n) / np.sqrt(state.zeta[system.regimes[s, 0]])
+        rows[t, n + 1 : 2 * n + 1] = np.linalg.solve(impact, errors - drift @ rows[t, : n + 1])
+    system = system._replace(rows=rows, columns=np.ascontiguousarray(rows[:, : 2 * n + 1].T))
+    return type(layout)(system, layout.blocks, layout.restricted)
+
+
+def summaries(layout, state):
+    """Functions of parameters, regimes and data whose means a wrong step would shift."""
+    system, path = layout.system, state.path
+    densities = _filter.log_densities(system, state.theta, state.zeta, state.theta @ system.columns)
+    fit = densities[path[1:], np.arange(PERIODS)].sum()
+    parts = [
+        np.abs(state.theta),
+        np.abs(state.delta),
+        state.zeta,
+        state.transitions,
+        np.diff(path) != 0,
+    ]
+    return np.arcsinh(np.concatenate([np.ravel(part) for part in parts] + [[fit, *path]]))
+
+
+SAMPLERS = {
+    "recursive": ([3, 2], [0, 1, 1], {}),
+    "two chains, free moves": ([3, 3, 2], [1, 0, 2], {"neighbours": False}),
+    "lag exclusions": ([2, 2], [0, 1, 0], {"zeros": [(1, 0, 1), (1, 2, 1)]}),
+    "non-recursive": (
+        [2, 2],
+        [0, 0, 1],
+        {"zeros": [(0, 1, 0), (0, 2, 0), (0, 0, 1)], "recursive": False},
+    ),
+    "sims_zha": ([2, 2], [0, 1, 1], {"scaled": True}),
+}
+
+
+def largest_shift(name, power, count):
+    """Geweke's (2004) test: sweeps must leave the joint law of parameters and data unchanged."""
+    sizes, owner, options = SAMPLERS[name]
+    layout, rng, shifts = tiny(sizes, owner, **options), np.random.default_rng(0), []
+    for _ in range(count):
+        state = _density.draw_prior(layout, rng)
+        own = with_new_data(layout, state, rng)
+        before = summaries(own, state)
+        _gibbs.sweep(own, state, np.full(4, power), rng)
+        shifts.append(summaries(own, state) - before)
+    shifts = np.array(shifts)
+    moving = shifts[:, shifts.std(axis=0) > 0]
+    return np.abs(stats.ttest_1samp(moving, 0).statistic).max()
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_each_sampler_keeps_the_joint_distribution(name):
+    assert largest_shift(name, 1.0, 1500) < 4
+
+
+def test_that_test_notices_a_wrong_posterior():
+    assert largest_shift("recursive", 0.8, 1500) > 5
+
+
+def brute_force(layout):
+    """Sum over every path, with coefficients and transitions in closed form and ζ by quadrature."""
+    rows, prior = layout.system.columns.T, layout.system.prior
+    paths = np.array(list(itertools.product([0, 1], repeat=PERIODS)))
+
+    def chance(path):
+        total = 0.0
+        for first in (0, 1):
+            moves = np.zeros((2, 2))
+            np.add.at(moves, (np.append(first, path[:-1]), path), 1)
+            total += 0.5 * np.prod(
+                special.beta(2 + np.diag(moves), 1 + moves[[0, 1], [1, 0]]) / special.beta(2, 1)
+            )
+        return total
+
+    def evidence(weights, size, precision):
+        z, count = rows[:, :size], (weights > 0).sum(-1)
+        whole = precision[:size, :size] + np.einsum("...t,ti,tk->...ik", weights, z, z)
+        moment = (2 * np.linalg.inv(whole)[..., -1, -1]) ** (count / 2) * special.gamma(
+            (count + 1) / 2
+        )
+        scale = np.sqrt(np.where(weights > 0, weights / (2 * np.pi), 1)).prod(-1)
+        return (
+            scale
+            * moment
+            * np.sqrt(np.linalg.det(precision[:size, :size]) / np.linalg.det(whole) / np.pi)
+        )
+
+    logs = np.linspace(-12, 3.5, 60)
+    mass = np.exp(logs - np.exp(logs)) * (logs[1] - logs[0])
+    weights = np.where(paths[:, None, :] == 1, np.exp(logs)[:, None], 1.0)
+    constant = evidence(weights, 4, 2 * prior) @ mass
+    parts = [evidence(weights[:, None] * (paths == c)[:, None, :], 5, prior) for c in (0, 1)]
+    chances = np.array([chance(path) for path in paths])
+    return np.log((chances * constant) @ (parts[0] * parts[1] @ mass) @ chances)
+
+
+def test_tempering_and_the_three_estimators_equal_brute_force():
+    layout = tiny([2, 2], [0, 1])
+    exact = brute_force(layout)
+    densities, starts = _tempering.temper(layout, 1, 0.1, 0, Checkpoint(None, {}), 1, None)
+    assert _evidence.from_islands(densities)[1] == pytest.approx(exact, abs=0.1)
+
+    rng = np.random.default_rng(0)
+    draws = _gibbs.sweep(layout, State(**starts[0]), np.ones(60_000), rng, keep=20_000)[1]
+    _labels.make_diagonal_positive(layout, draws.theta)
+    smoothed = _filter.probabilities(layout.system, draws.theta, draws.zeta, draws.transitions)[2]
+    _labels.reorder(
+        layout.system, draws, 1, _labels.rank(layout.system, draws.zeta, smoothed[:, 1:], 1)[1]
+    )
+    rows = _evidence.from_draws(layout, draws, 1, rng)
+    assert [row[1] for row in rows] == pytest.approx([exact] * 3, abs=0.25)
+    assert all(0 < row[2] < 0.25 for row in rows)
+
+
+def test_estimators_refuse_without_overlap():
+    layout, rng = tiny([2, 2], [0, 1]), np.random.default_rng(0)
+    draws = _gibbs.sweep(layout, _density.draw_prior(layout, rng), np.ones(1000), rng, keep=1000)[1]
+    _labels.make_diagonal_positive(layout, draws.theta)
+    # Half of the stretches sit on a thin slice, so a proposal fitted to the others misses them.
+    draws.theta[np.arange(1000) // 50 % 2 == 1] *= 30
+    for _, value, _, reason in _evidence.from_draws(layout, draws, 1, rng):
+        assert np.isnan(value) and "overlap" in reason

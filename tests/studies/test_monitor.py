@@ -1,0 +1,76 @@
+from importlib import resources
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from studies import monitor
+from studies.monitor._backtest import calls
+from studies.options import Options
+from tests.simulated import bubble_economy
+
+
+def write_folder(path, change_after=None):
+    """Write the bundled series as provider files, scrambling those after a year."""
+    path.mkdir()
+    for name in ("shiller", "monthly", "quarterly"):
+        frame = pd.read_csv(
+            resources.files("data_sources") / f"snapshot/{name}.csv", index_col="date"
+        )
+        later = frame.index.str[:4].astype(int) > (change_after or 9999)
+        frame.loc[later] *= np.random.default_rng(0).uniform(0.5, 2, frame.loc[later].shape)
+        frame = frame.rename(columns=lambda column: column.removeprefix("shiller:"))
+        frame.to_csv(
+            path / f"{name}.csv", index_label="Date" if name == "shiller" else "observation_date"
+        )
+    return str(path)
+
+
+def test_as_of_uses_nothing_later(tmp_path):
+    first, second = (
+        monitor.study(Options(data=write_folder(tmp_path / str(year), year), draws=200), "1999Q4")
+        for year in (None, 1999)
+    )
+    latest = first.tables["latest"].set_index("method")
+    assert set(latest["status"]) == {"ok"} and len(latest) == 5
+    assert latest["bubbly"][["gap", "explosive"]].all() and (latest["age_months"] == 0).all()
+    pd.testing.assert_frame_equal(
+        first.tables["readings"], second.tables["readings"], check_exact=True
+    )
+
+
+def test_the_pandemic_breaks_no_method():
+    latest = monitor.study(Options(draws=200)).tables["latest"]
+    assert all(date.year >= 2022 for date in latest["date"]) and np.isfinite(latest["value"]).all()
+
+
+def test_a_failed_method_is_shown_and_the_others_run(tmp_path):
+    panel = bubble_economy()[0]
+    panel.assign(confidence=panel["price"]).to_csv(tmp_path / "p.csv")
+    report = monitor.study(Options(panel=tmp_path / "p.csv", draws=100))
+    status = report.tables["latest"].set_index("method")["status"]
+    assert (status["gap"], status["regimes"], status["explosive"]) == (
+        "failed",
+        "not applicable",
+        "ok",
+    )
+    assert any("failed" in text and "collinear" in text for text in report.findings)
+
+
+def test_the_backtest_equals_readings_made_as_of_then(tmp_path):
+    bubble_economy()[0].to_csv(tmp_path / "p.csv")
+    options = Options(panel=tmp_path / "p.csv", draws=50)
+    past = monitor.study(options, backtest=True, backtest_from="1999Q4", backtest_step=20).tables[
+        "backtest"
+    ]
+    then = monitor.study(options, "2004Q4").tables["latest"].set_index("method")["value"].dropna()
+    stood = past[past["as_of"] == "2004Q4"].set_index("method")["value"]
+    assert stood.to_dict() == pytest.approx(then.to_dict())
+
+
+def test_delays_and_false_alarms():
+    dates = pd.period_range("2000Q1", periods=10, freq="Q")
+    today = pd.Series([0, 1, 1, 1, 0, 0, 1, 0, 0, 0], dates, dtype=bool)
+    past = pd.DataFrame({"date": dates, "bubbly": np.isin(np.arange(10), [3, 4])})
+    rows, false = calls("m", today, past)
+    assert rows[0][3:] == (dates[3], 6) and rows[1][3] == "missed" and false == [dates[4]]
