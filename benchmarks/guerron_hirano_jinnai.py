@@ -1,8 +1,7 @@
 """Time the recurrent-bubble model. Run with ``python benchmarks/guerron_hirano_jinnai.py``."""
 
-import time
-from collections.abc import Callable
 
+from _measure import measure
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
@@ -12,25 +11,15 @@ from studies.models.guerron_hirano_jinnai import estimate, reading
 from studies.options import Options
 
 
-def timed(name: str, work: Callable[[], object], repeats: int = 1) -> float:
-    """Print the time that one call takes, and return its CPU seconds."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    for _ in range(repeats):
-        work()
-    wall, cpu = (time.perf_counter() - wall) / repeats, (time.process_time() - cpu) / repeats
-    print(f"{name:<52}{1000 * wall:>11.3f} ms wall{1000 * cpu:>11.3f} ms CPU")
-    return cpu
-
-
 def main() -> None:
     """Time each step on the bundled data, on one worker, after compiling."""
     model, options = GuerronHiranoJinnai(), Options(jobs=1)
     problem = Observed.of(inputs.load(SPEC, options)).problem(model, "stock_ratio")
     mode = problem.mode().values
 
-    timed("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)
-    timed("One simulation of 160 quarters", model.simulate, 1000)
-    ours = timed("Kim likelihood, 136 quarters", lambda: problem.log_likelihood(mode), 2000)
+    measure("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)
+    measure("One simulation of 160 quarters", model.simulate, 1000)
+    ours = measure("Kim likelihood, 136 quarters", lambda: problem.log_likelihood(mode), 2000)
 
     # Kim's filter makes four Kalman steps a quarter; the peer makes one, in one regime.
     system = problem._system(mode)[0]
@@ -43,12 +32,12 @@ def main() -> None:
     for i in range(2):
         peer["obs_cov", i, i] = system.error_variance[0, i]
     peer.initialize_stationary()
-    theirs = timed("statsmodels' Kalman likelihood, one regime", peer.loglike, 2000)
+    theirs = measure("statsmodels' Kalman likelihood, one regime", peer.loglike, 2000)
     print(f"Kim's four steps a quarter cost {ours / theirs:.2f} times statsmodels' one.")
 
-    timed("Smoother and counterfactuals", lambda: problem.history(mode), 20)
-    timed("The monitor's reading", lambda: reading(options))
-    timed("bubbles estimate, without writing the report", lambda: estimate(model, options))
+    measure("Smoother and counterfactuals", lambda: problem.history(mode), 20)
+    measure("The monitor's reading", lambda: reading(options))
+    measure("bubbles estimate, without writing the report", lambda: estimate(model, options))
 
 
 if __name__ == "__main__":

@@ -1,31 +1,13 @@
 """Time Larin's extended path. Budget: 500 years in at most 1 s once compiled."""
 
-import time
-from collections.abc import Callable
 from functools import partial
-from statistics import median
 
 import numpy as np
+from _measure import show, timed
 
 from empirics.structural.larin import Larin
 
 BUDGET = 1.0
-
-
-def timed(work: Callable[[], object], repeats: int = 5) -> tuple[float, float]:
-    """Return the median wall and CPU time, in seconds."""
-    times = []
-    for _ in range(repeats):
-        wall, cpu = time.perf_counter(), time.process_time()
-        work()
-        times.append((time.perf_counter() - wall, time.process_time() - cpu))
-    return median(wall for wall, _ in times), median(cpu for _, cpu in times)
-
-
-def show(name: str, times: tuple[float, float], budget: float | None = None) -> None:
-    """Print one measurement, and whether its CPU time keeps to the budget."""
-    verdict = f"  {'within' if times[1] <= budget else 'OVER'} {budget:g} s" if budget else ""
-    print(f"{name:<52} wall {times[0]:6.3f} s  CPU {times[1]:6.3f} s{verdict}")
 
 
 def main() -> None:

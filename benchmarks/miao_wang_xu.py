@@ -11,10 +11,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
+from _measure import timed
 from scipy.io import savemat
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
@@ -24,14 +23,6 @@ from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Sample
 
 SYMBOLS = dict(zip(["theta", "xi", "a", "am", "z", "zm", "psi"], SHOCKS, strict=True))
-
-
-def measure(work: Callable[[], object], repeats: int = 1) -> tuple[float, float]:
-    """Return the wall and CPU seconds of one call."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    for _ in range(repeats):
-        work()
-    return (time.perf_counter() - wall) / repeats, (time.process_time() - cpu) / repeats
 
 
 def dynare(sample: Sample, bubbly: bool) -> dict[str, float]:
@@ -54,7 +45,7 @@ def compare(model: MiaoWangXu, sample: Sample) -> None:
     target, (start, *_) = posterior(model._solved.vector, version, sample.centred)
     free = target.priors.to_free(start)
     target.log_density(free)
-    _, cpu = measure(lambda: target.log_density(free), 3000)
+    _, cpu = timed(lambda: target.log_density(free), 3000)
     print(f"{version}: one posterior evaluation takes {1000 * cpu:.3f} ms of CPU")
     if not shutil.which("octave-cli"):
         print("  Octave is not installed, so Dynare is left out.")

@@ -1,21 +1,10 @@
 """Time the Markov-switching OLG model: ``python benchmarks/ms_olg.py``."""
 
-import time
-from collections.abc import Callable
 
 import numpy as np
+from _measure import measure
 
 from empirics.structural.ms_olg import MsOlg
-
-
-def measure(name: str, work: Callable[[], object], repeats: int = 1) -> float:
-    """Print the wall and CPU seconds of one call, and return the CPU seconds."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    for _ in range(repeats):
-        work()
-    wall, cpu = (time.perf_counter() - wall) / repeats, (time.process_time() - cpu) / repeats
-    print(f"{name:<52}{wall:8.3f} s wall{cpu:8.3f} s CPU")
-    return cpu
 
 
 def kronecker_radius(model: MsOlg) -> float:

@@ -1,17 +1,9 @@
 """Time Tang and Zhang's model: ``python benchmarks/tang_zhang.py``."""
 
-import time
-from collections.abc import Callable
+
+from _measure import measure
 
 from empirics.structural.tang_zhang import TangZhang
-
-
-def measure(name: str, work: Callable[[], object]) -> None:
-    """Print the wall and CPU seconds of one call."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    work()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{name:<62}{wall:7.2f} s wall{cpu:7.2f} s CPU")
 
 
 def main() -> None:

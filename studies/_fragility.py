@@ -1,6 +1,5 @@
 """Which conclusions about the bubble shock survive other samples and settings?"""
 
-
 import pandas as pd
 
 from empirics._panel import periods_per_year

@@ -148,7 +148,7 @@ def add(
     options: Options,
 ) -> None:
     """Add the section of checks, each changing one thing, and the table of kinds of band."""
-    fewer = drawing | {"draws": min(drawing["draws"], CHECK_DRAWS)}
+    fewer: dict[str, Any] = drawing | {"draws": min(drawing["draws"], CHECK_DRAWS)}
     report.section(
         "One change at a time",
         "A control enters the VAR after TFP, and its own shock is removed before the bubble shock "
@@ -185,8 +185,8 @@ def add(
         rows = []
         for method, words in METHODS.items():
             try:
-                same = method == drawing["bands"]
-                each = result if same else result.model.fit(**dict(fewer, bands=method))
+                same, fewer["bands"] = method == drawing["bands"], method
+                each = result if same else result.model.fit(**fewer)
             except EmpiricsError as error:
                 report.text(f"No bands from {words}. {error}")
                 continue

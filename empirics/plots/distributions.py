@@ -26,7 +26,7 @@ def plot_distributions(
         for position, (key, own) in enumerate(values.items()):
             if len(own):
                 shares = 100 * np.histogram(own.clip(edges[0], edges[-1]), edges)[0] / len(own)
-                look = {"fill": True, "alpha": 0.45} if position == 0 else {"linewidth": 1.3}
+                look: Any = {"fill": True, "alpha": 0.45} if position == 0 else {"linewidth": 1.3}
                 entries[key] = axes.stairs(shares, edges, **style.line(position), **look)
         axes.set(title=style.label(name, labels), ylabel="% of samples")
     style.legend(figure, entries if len(entries) > 1 else {})

@@ -122,7 +122,7 @@ def plot_series(
     drawn = [_draw(axes, chart) for axes, chart in zip(panels, charts, strict=True)]
     keys = {tuple(entries) for entries in drawn if len(entries) > 1}
     # One legend serves all panels if they need the same one.
-    shading = dict(max(drawn, key=len)) if len(keys) == 1 else {}
+    shading = sorted(drawn, key=len)[-1].copy() if len(keys) == 1 else {}
     for axes, chart, entries in zip(panels, charts, drawn, strict=True):
         if len(entries) > 1 and len(keys) > 1:
             axes.legend(

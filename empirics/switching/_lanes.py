@@ -17,6 +17,7 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_intrinsic: Any = intrinsic  # Callers omit the first argument, which its annotations hide.
 _LOOSE = ("contract", "reassoc")
 
 
@@ -46,7 +47,7 @@ def _is_packed(array: Any) -> bool:
     return array.layout == "C" and array.dtype == types.float64
 
 
-@intrinsic
+@_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """Return four neighbours along the last axis, from the tuple ``index`` on. No bounds check."""
 
@@ -56,7 +57,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return (_lanes(array, index), emit) if _is_packed(array) else None
 
 
-@intrinsic
+@_intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Write what `load` reads."""
 

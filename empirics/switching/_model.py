@@ -36,7 +36,6 @@ from empirics.var._plain import check_horizon
 from empirics.var._present_value import check_discount
 from empirics.var._prior import SimsZhaPrior
 
-_STARTS = 32
 _BURN_IN = 500
 _MAX_VALUES = 250_000_000
 _BURN_STREAM, _PROPOSAL_STREAM = 21, 22
@@ -286,7 +285,7 @@ class SwitchingSVAR:
         saved = Checkpoint(checkpoint, self._settings | run | {"data": data})
 
         exact = len(system.regimes) == 1 and layout.restricted is None
-        count = 1 if exact else max(round(_STARTS * min(effort, effort**0.5)), 2)
+        count = 1 if exact else max(round(_search.STARTS * min(effort, effort**0.5)), 2)
         mode = saved.remember("mode", lambda: _search.search(layout, count, seed, jobs, progress))
         if exact:
             evidence = [("exact", _evidence.closed_form(layout), 0.0, "")]

@@ -7,6 +7,7 @@ from empirics._types import Array, Progress
 from empirics.switching import _density, _filter, _gibbs
 from empirics.switching._system import Layout, State
 
+STARTS = 32
 _STREAM = 11
 _ANNEALING = np.minimum(np.linspace(0, 1.3, 600) ** 2, 1)
 _ROUGH, _FINE = (60, 1e-3), (3000, 1e-7)

@@ -25,8 +25,8 @@ Chunk = tuple[int, int]
 
 
 def chunks(draws: int, values: Array, lags: int) -> list[Chunk]:
-    """Cut draws into chunks that stay in the cache. The cut does not depend on the workers."""
-    size = int(np.clip(500_000 // (values.size * (lags + 1)), 1, 100))
+    """Cut draws into chunks of a few megabytes. The cut does not depend on the workers."""
+    size = int(np.clip(1_250_000 // (values.size * (lags + 1)), 1, 250))
     return [(i, min(size, draws - start)) for i, start in enumerate(range(0, draws, size))]
 
 

@@ -105,8 +105,10 @@ def sweep(
         first, last, count, control = task
         window = slice(dates.get_loc(first), dates.get_loc(last) + 1)
         values, names, scheme = data[control][0][window], *data[control][1:]
-        choices = {"start": first, "end": last, "lags": count, "control": control}
-        rows = [choices | {"horizon": h, "discount": d, "problem": ""} for h, d in inner]
+        choices: dict[str, Any] = {"start": first, "end": last, "lags": count, "control": control}
+        rows: list[dict[str, Any]] = [
+            choices | {"horizon": h, "discount": d, "problem": ""} for h, d in inner
+        ]
         used = (
             used_rows(dates[window], count, model.exclude) if len(values) > count else np.zeros(0)
         )

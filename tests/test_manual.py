@@ -1,0 +1,58 @@
+"""The manual's examples, run as they are written."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning")
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
+def test_examples_run(page, bubbles, tmp_path):
+    """Blocks run in order. One that starts with "# Save as NAME" is saved; console ones are run."""
+    namespace = {"__name__": "example"}
+    for language, code in re.findall(r"^```(python|toml|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if saved := re.match(r"# Save as (\S+)", code):
+            (tmp_path / saved[1]).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), namespace)
+        elif language == "console":
+            for line in re.findall(r"^\$ bubbles (.*)", code, re.M):
+                assert bubbles(*shlex.split(line)).stdout
+
+
+def test_every_command_in_the_manual_parses():
+    import typer
+
+    from studies.cli import app
+
+    lines = [line for page in PAGES for code in blocks(page, "sh") for line in re.findall(r"^bubbles (.*)", code, re.M)]
+    assert len(lines) > 30
+    for line in lines:
+        command, words = typer.main.get_command(app), shlex.split(line, comments=True)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        command.make_context("bubbles", words)
+
+
+def test_links_lead_somewhere_and_every_page_is_listed():
+    linked = set()
+    for page in [*PAGES, ROOT / "reports/README.md"]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+            linked.add((page.parent / target).resolve())
+    assert set(PAGES[1:]) <= linked
+
+
+@pytest.mark.parametrize("module", ["data_sources", "empirics", "empirics.var", "empirics.switching", "empirics.dating", "empirics.structural", "empirics.comparison"])
+def test_every_public_name_is_in_the_reference(module):
+    reference = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [name for name in __import__(module, fromlist=["_"]).__all__ if f"`{name}" not in reference] == []
