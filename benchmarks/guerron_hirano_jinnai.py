@@ -1,6 +1,5 @@
 """Time the recurrent-bubble model. Run with ``python benchmarks/guerron_hirano_jinnai.py``."""
 
-
 from _measure import measure
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 

@@ -6,14 +6,12 @@ The data are 143 simulated quarters, the length of the paper's sample. DRAWS def
 paper's 2,000,000.
 """
 
-import resource
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from _measure import timed
+from _measure import show, timed
 from scipy.io import savemat
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
@@ -66,25 +64,21 @@ def compare(model: MiaoWangXu, sample: Sample) -> None:
             print(f"  {name:<16}{value:22.10f}  Dynare{theirs[name]:22.10f}")
 
 
-def main(draws: int) -> None:
+def main() -> None:
     """Print each timing."""
     model = MiaoWangXu()
     panel = model.simulate_observed(143, seed=0)
     for version in (model, model.without_bubbles()):
         compare(version, Sample.of(panel, model.values, "model"))
     timings = {
-        "Solution and responses": measure(lambda: MiaoWangXu().impulse_responses(), 20),
-        "1,000 samples of 160 quarters": measure(
-            lambda: [model.simulate(160, s) for s in range(1000)]
-        ),
-        f"Mode, {draws:,} draws and marginal likelihood, two jobs": measure(
-            lambda: model.fit(panel, draws=draws, jobs=2)
+        "Solution and responses": timed(lambda: MiaoWangXu().impulse_responses(), 20),
+        "1,000 samples of 160 quarters": timed(
+            lambda: [model.simulate(160, s) for s in range(1000)], 1
         ),
     }
-    for name, (wall, cpu) in timings.items():
-        print(f"{name:<60}{wall:9.3f} s wall{cpu:9.3f} s CPU")
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    for name, times in timings.items():
+        show(name, times)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 2_000_000)
+    main()

@@ -1,6 +1,5 @@
 """Time the Markov-switching OLG model: ``python benchmarks/ms_olg.py``."""
 
-
 import numpy as np
 from _measure import measure
 

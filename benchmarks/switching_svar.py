@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from _measure import shared, show, timed
 from arviz_stats.base import array_stats
+from threadpoolctl import threadpool_limits
 
-from empirics._parallel import generator, run_tasks
+from empirics._parallel import generator
 from empirics.switching import SwitchingSVAR, _density, _gibbs, _search
 from empirics.switching._system import State
 
@@ -40,6 +41,7 @@ def worst_ess(draws: np.ndarray) -> float:
 
 
 warnings.simplefilter("ignore")
+threadpool_limits(1)  # As inside the package's own workers.
 reference = shared() / "reference/dynare"
 panel = pd.read_csv(reference / "panel.csv")
 model = SwitchingSVAR(panel, **ROLES)
@@ -72,13 +74,7 @@ start = State(
 _gibbs.sweep(layout, start, np.ones(5000), generator(0))
 kept = []
 ours = timed(
-    lambda: run_tasks(
-        lambda _: kept.append(
-            _gibbs.sweep(layout, start, np.ones(DRAWS), generator(1), keep=DRAWS)[1]
-        ),
-        [0],
-    ),
-    1,
+    lambda: kept.append(_gibbs.sweep(layout, start, np.ones(DRAWS), generator(1), keep=DRAWS)[1]), 3
 )
 our_ess = worst_ess(_density.pack(layout, kept[0])) / ours.cpu
 with tempfile.TemporaryDirectory() as scratch:

@@ -1,6 +1,5 @@
 """Time Tang and Zhang's model: ``python benchmarks/tang_zhang.py``."""
 
-
 from _measure import measure
 
 from empirics.structural.tang_zhang import TangZhang

@@ -1,11 +1,14 @@
 """Polite, patient HTTP that never lets the API key into a message or a log."""
 
 import logging
+import math
 import os
 import re
+import threading
 import time
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import requests
@@ -16,6 +19,7 @@ from data_sources.errors import DownloadError
 
 _RETRIED = {408, 423, 429, 500, 502, 503, 504}
 _LONGEST_WAIT = 60.0
+_TURN = SimpleNamespace(lock=threading.Lock(), last=-math.inf)
 _KEY = re.compile(r"(api_key(=|%3D))[^&\s'\"<]+")
 
 
@@ -62,24 +66,22 @@ class Fetcher:
     timeout: float = field(default_factory=lambda: _seconds("BUBBLES_TIMEOUT", 20))
     attempts: int = 4
     interval: float = 0.5
-    _next_request: float = 0.0
     _down: dict[str, str] = field(default_factory=dict)
 
     def get(self, address: str) -> bytes:
         """Return the body. A host that never answered is not waited for a second time."""
-        host = urlsplit(address).netloc
+        host, wait = urlsplit(address).netloc, 0.0
         if host in self._down:
             raise DownloadError(self._down[host])
         for attempt in range(self.attempts):
-            time.sleep(max(0.0, self._next_request - time.monotonic()))
-            status, body, asked = self._attempt(address)
+            with _TURN.lock:  # One queue for the whole process, whichever thread or vintage asks.
+                time.sleep(max(wait, _TURN.last + self.interval - time.monotonic()))
+                status, body, asked = self._attempt(address)
+                _TURN.last = time.monotonic()
             if status == 200:
-                self._next_request = time.monotonic() + self.interval
                 return body
             problem = f"answered HTTP {status}" if status else body.decode()
-            retry = (not status or status in _RETRIED) and attempt + 1 < self.attempts
-            wait = max(self.interval * 2**attempt, asked) if retry else self.interval
-            self._next_request = time.monotonic() + min(wait, _LONGEST_WAIT)
+            wait = min(max(self.interval * 2**attempt, asked), _LONGEST_WAIT)
             if status and status not in _RETRIED:
                 raise RefusedError(f"{host} {problem}", status, redact(body.decode("latin-1")))
         message = f"{host} {problem} in each of {self.attempts} attempts"

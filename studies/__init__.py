@@ -1,1 +1,51 @@
-"""The questions: specs, studies, reports and the command line."""
+"""The questions: each study joins data to methods and writes a report."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["load_panel"]
+
+
+def load_panel(
+    study: str = "shocks",
+    data: str | Path = "bundled",
+    *,
+    spec: str | Path | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> pd.DataFrame:
+    """Build the panel that a command uses. Each stand-in or shortened sample is a warning.
+
+    Parameters
+    ----------
+    study : {"shocks", "regimes", "explosive"}
+        The built-in spec.
+    data : str or path
+        ``bundled``, ``live`` or a folder of provider files.
+    spec : path, optional
+        Your own spec, in place of the built-in one.
+    start, end : str, optional
+        First and last period. ``end`` may be ``latest``.
+
+    Returns
+    -------
+    DataFrame, shape (periods, variables)
+        On a PeriodIndex. Logs are 100 × log, and rates are percent per period.
+    """
+    from empirics.errors import _unknown
+    from studies import inputs
+    from studies.options import Options, StudyError
+
+    if study not in (names := ("shocks", "regimes", "explosive")):
+        raise StudyError(_unknown("study", study, names))
+    options = Options(str(data), Path(spec) if spec else None, start=start, end=end)
+    found = inputs.load(study, options, any_study=True)
+    for caution in found.cautions:
+        warnings.warn(caution, stacklevel=2)
+    return found.panel

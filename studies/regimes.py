@@ -152,7 +152,7 @@ def fit(
     for position, (name, result) in enumerate(results.items()):
         own = result.cautions() if position == 0 else result._sampling_cautions()
         cautions += [f"{name}: {text}" if len(results) > 1 else text for text in own]
-    return Fitted(data, results, cautions, [root] if root else [])
+    return Fitted(data, results, cautions, [root / name for name in results] if root else [])
 
 
 def study(options: Options, models: Sequence[str] = (), **sampling: Any) -> Report:

@@ -134,7 +134,8 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
         "(Tang and Zhang 2021). "
         "Lines are least-squares "
         "estimates. Bands identify the shocks afresh in each draw and correct for bias, so they "
-        "need not be centred on the line.",
+        "need not be centred on the line. In simulations they cover the responses of GDP and "
+        "firms less often than their level says.",
     )
     caption = f"Responses to a bubble shock of one standard deviation. {result._method()}"
     report.figure("irf_bubble", result.plot("bubble", data.labels), caption)

@@ -99,10 +99,10 @@ def _without_bubble(method: str, trial: _Trial) -> str:
         sizes = samples["rejects"].mean(), trial.found.samples["rejects"].mean()
         return "rejects in {:.0%} of samples (with bubbles: {:.0%})".format(*sizes)
     if method == "MS-SVAR":
-        return f"still dates {samples['rarer_share'].median():.0%} of periods to a second regime"
+        return f"dates {samples['rarer_share'].median():.0%} of periods to a second regime"
     return (
-        f"finds a gap with s.d. {samples['gap_sd'].median():.2g} (with bubbles: "
-        f"{trial.median('gap_sd'):.2g}), {samples['gap_share'].median():.0%} of it due to its shock"
+        f"finds a gap with s.d. {samples['gap_sd'].median():.1f} (with bubbles: "
+        f"{trial.median('gap_sd'):.1f}), {samples['gap_share'].median():.0%} of it due to its shock"
     )
 
 

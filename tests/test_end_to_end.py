@@ -39,19 +39,37 @@ def open_in_browser(page):
     probed = page.with_name("probed.html")
     probed.write_text(page.read_text("utf-8").replace("</body>", f"{PROBE}</body>"), "utf-8")
     flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr --window-size=500,900 --dump-dom"
-    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={page.parent / 'profile'}"]
-    run = subprocess.run([browser, *flags.split(), *offline, probed.as_uri()], capture_output=True, text=True, timeout=120)
+    offline = [
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={page.parent / 'profile'}",
+    ]
+    run = subprocess.run(
+        [browser, *flags.split(), *offline, probed.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
     found = json.loads(re.search("<title>(.*?)</title>", run.stdout)[1])
     return found | {"quiet": ":CONSOLE" not in run.stderr}
 
 
 def test_the_scorecard_still_reproduces(shared, bubbles, tmp_path):
-    bubbles("replicate", "--data", shared / "data", "--check", ROOT / "reports/scorecard.csv", "--out", ".")
+    bubbles(
+        "replicate",
+        "--data",
+        shared / "data",
+        "--check",
+        ROOT / "reports/scorecard.csv",
+        "--out",
+        ".",
+    )
     assert all(open_in_browser(tmp_path / "report.html").values())
 
 
 def test_the_browser_check_notices_a_broken_page(tmp_path):
-    (tmp_path / "bad.html").write_text("<title></title><body><img src='absent.png'><script>oops()</script></body>")
+    (tmp_path / "bad.html").write_text(
+        "<title></title><body><img src='absent.png'><script>oops()</script></body>"
+    )
     found = open_in_browser(tmp_path / "bad.html")
     assert not found["images"] and not found["quiet"]
 
@@ -90,7 +108,9 @@ def test_the_wheel_runs_the_main_job_from_a_place_that_cannot_be_written(tmp_pat
     def run(*arguments):
         code = f"import studies.cli as c; assert c.__file__.startswith({str(site)!r}); c.main()"
         command = [sys.executable, "-c", code, *arguments, "--draws", "200"]
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+        )
 
     assert "Compiling" in run("run").stderr
     assert "Compiling" not in run("regimes", "--model", "linear").stderr

@@ -14,12 +14,14 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning")
+@pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning", "ignore:.*bundled data")
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
 def test_examples_run(page, bubbles, tmp_path):
     """Blocks run in order. One that starts with "# Save as NAME" is saved; console ones are run."""
     namespace = {"__name__": "example"}
-    for language, code in re.findall(r"^```(python|toml|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+    for language, code in re.findall(
+        r"^```(python|toml|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
         if saved := re.match(r"# Save as (\S+)", code):
             (tmp_path / saved[1]).write_text(code, encoding="utf-8")
         elif language == "python":
@@ -34,7 +36,12 @@ def test_every_command_in_the_manual_parses():
 
     from studies.cli import app
 
-    lines = [line for page in PAGES for code in blocks(page, "sh") for line in re.findall(r"^bubbles (.*)", code, re.M)]
+    lines = [
+        line
+        for page in PAGES
+        for code in blocks(page, "sh")
+        for line in re.findall(r"^bubbles (.*)", code, re.M)
+    ]
     assert len(lines) > 30
     for line in lines:
         command, words = typer.main.get_command(app), shlex.split(line, comments=True)
@@ -52,7 +59,32 @@ def test_links_lead_somewhere_and_every_page_is_listed():
     assert set(PAGES[1:]) <= linked
 
 
-@pytest.mark.parametrize("module", ["data_sources", "empirics", "empirics.var", "empirics.switching", "empirics.dating", "empirics.structural", "empirics.comparison"])
+@pytest.mark.parametrize(
+    "module",
+    [
+        "data_sources",
+        "studies",
+        "empirics",
+        "empirics.var",
+        "empirics.switching",
+        "empirics.dating",
+        "empirics.structural",
+        "empirics.comparison",
+    ],
+)
 def test_every_public_name_is_in_the_reference(module):
     reference = (ROOT / "docs/api.md").read_text("utf-8")
-    assert [name for name in __import__(module, fromlist=["_"]).__all__ if f"`{name}" not in reference] == []
+    assert [
+        name for name in __import__(module, fromlist=["_"]).__all__ if f"`{name}" not in reference
+    ] == []
+
+
+def test_the_housing_spec_runs_on_freds_series(shared, tmp_path):
+    from empirics.var import BubbleVAR
+    from studies import load_panel
+
+    (tmp_path / "spec.toml").write_text(
+        blocks(ROOT / "docs/tutorials/another-asset.md", "toml")[-1]
+    )
+    panel = load_panel(data=shared / "data", spec=tmp_path / "spec.toml")
+    assert 2004 <= BubbleVAR(panel).fit(0).decomposition["gap"].idxmax().year <= 2007

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy import optimize, stats
 
 from empirics._parallel import generator, run_tasks
+from empirics._result import Result
 from empirics._types import Array, Progress
 from empirics.comparison._alignment import Alignment, align
+from empirics.comparison._compare import Comparison
 from empirics.errors import EmpiricsError, EquilibriumError, _unknown
 from empirics.responses import Responses, _band
 from empirics.structural._model import StructuralModel
@@ -23,8 +26,8 @@ _CANDIDATES_PER_START = 16
 _MOST_DRAWS = 400
 
 
-@dataclass(frozen=True, eq=False)
-class Match:
+@dataclass(frozen=True, eq=False, repr=False)
+class Match(Result):
     """The parameters at which a model's responses come closest to the data's.
 
     Attributes
@@ -64,6 +67,18 @@ class Match:
     failures: int
     converged: bool
     unidentified: tuple[str, ...]
+
+    def _findings(self) -> list[str]:
+        found = ", ".join(f"{row.name} = {row.estimate:.4g}" for row in self.estimates.itertuples())
+        return [f"The loss over {self.points} responses is {self.loss:.3g}, at {found}."]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``estimates``, and the ``fit`` and ``irf`` of a `Comparison` at them."""
+        return {"estimates": self.estimates, **Comparison(self.responses).tables()}
+
+    def plot(self, regime: str | None = None) -> Figure:
+        """Draw the model at the estimates over the data's band."""
+        return Comparison(self.responses).plot(regime)
 
     def cautions(self) -> list[str]:
         """Return what a reader must know about this fit, a sentence each."""

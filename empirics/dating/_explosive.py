@@ -246,7 +246,7 @@ class ExplosiveTests(Result):
         side = "above" if last["bsadf"] > last["bsadf_critical"] else "not above"
         return [
             f"At the 5% level the series {verdict}: GSADF is {test['value']:.2f} against a "
-            f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.3f}).",
+            f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.2g}).",
             f"{opening} of {self._settings['min_duration']} periods or more: "
             f"{', '.join(spells) or 'none'}.",
             f"In {self.sequences.index[-1]}, BSADF was {last['bsadf']:.2f}, {side} its critical "

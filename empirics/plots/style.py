@@ -1,6 +1,7 @@
 """The look that all figures share: readable in grey, and users' text never parsed as maths."""
 
 import functools
+import io
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
@@ -59,13 +60,21 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return wrapper
 
 
+class _Figure(Figure):
+    """A figure that shows in a notebook although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", dpi=110)
+        return image.getvalue()
+
+
 def grid(
     panels: int, columns: int = 3, height: float = 2.0, sharex: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """Make a figure of ``panels`` axes in rows of ``height`` inches."""
     columns = min(columns, panels)
     rows = math.ceil(panels / columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    figure = _Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, sharex=sharex).flat)
     for spare in axes[panels:]:
         spare.remove()

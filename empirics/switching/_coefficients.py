@@ -41,18 +41,20 @@ def _factorise(system: System, moments: Array, weights: Array, size: int, lower:
             store(lower, (row + k, 0), total)
         row += i + 1
     for k in range(size):
-        above = row = k * (k + 1) // 2
-        for i in range(k, size):
-            total = load(lower, (row + k, 0))
+        above = k * (k + 1) // 2
+        for i in range(k, size, 2):  # Two rows at once, so that neither sum waits on itself.
+            first, second = i * (i + 1) // 2, min(i + 1, size - 1) * (min(i + 1, size - 1) + 1) // 2
+            one, two = load(lower, (first + k, 0)), load(lower, (second + k, 0))
             for m in range(k):
-                total -= load(lower, (row + m, 0)) * load(lower, (above + m, 0))
-            if i == k:
-                store(lower, (row + k, 0), total)
-                for lane in range(LANES):
-                    lower[row + k, lane] = 1 / math.sqrt(lower[row + k, lane])
-            else:
-                store(lower, (row + k, 0), total * load(lower, (above + k, 0)))
-            row += i + 1
+                one -= load(lower, (first + m, 0)) * load(lower, (above + m, 0))
+                two -= load(lower, (second + m, 0)) * load(lower, (above + m, 0))
+            store(lower, (first + k, 0), one)
+            store(lower, (second + k, 0), two)
+        for lane in range(LANES):
+            lower[above + k, lane] = 1 / math.sqrt(lower[above + k, lane])
+        for i in range(k + 1, size):
+            place = (i * (i + 1) // 2 + k, 0)
+            store(lower, place, load(lower, place) * load(lower, (above + k, 0)))
 
 
 @kernel

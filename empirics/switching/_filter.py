@@ -73,6 +73,21 @@ def joint_transitions(system: System, transitions: Array) -> Array:
 
 
 @kernel
+def _exponentiate(values: Array) -> None:
+    """Replace each x from −600 to 0 by (e^(x/1024))^1024, with a relative error below 1e-12.
+
+    Unlike the C library's function, a polynomial and ten squarings run on whole vectors.
+    """
+    for i in range(len(values)):
+        x, result = values[i] / 1024, 1.0
+        for order in range(15, 0, -1):
+            result = 1 + result * (x * (1 / order))
+        for _ in range(10):
+            result *= result
+        values[i] = result
+
+
+@kernel
 def forward(densities: Array, joint: Array, filtered: Array) -> float:
     """Run Hamilton's filter on log densities of shape (S, T), from a uniform period 0.
 
@@ -87,7 +102,8 @@ def forward(densities: Array, joint: Array, filtered: Array) -> float:
             best = max(best, densities[s, t])
         total += best
         for s in range(regimes):
-            filtered[t + 1, s] = math.exp(max(densities[s, t] - best, _LOG_FLOOR))
+            filtered[t + 1, s] = max(densities[s, t] - best, _LOG_FLOOR)
+    _exponentiate(filtered[1:].ravel())
     for t in range(periods):
         mass = 0.0
         for s in range(regimes):

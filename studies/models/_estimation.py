@@ -21,9 +21,8 @@ def checkpoint(report: Report, options: Options, name: str) -> Path | None:
     """Return the folder from which the run ``name`` resumes. It goes once the report is written."""
     if options.out is None:
         return None
-    if (folder := options.out / CHECKPOINTS) not in report.leftovers:
-        report.leftovers.append(folder)
-    return folder / name
+    report.leftovers.append(options.out / CHECKPOINTS / name)
+    return report.leftovers[-1]
 
 
 def add_draws(report: Report, estimate: Estimate, kind: str, name: str = "") -> pd.DataFrame:

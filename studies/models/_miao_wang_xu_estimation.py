@@ -95,7 +95,7 @@ def _add_versions(fits: dict[str, Fit], data: Data, report: Report, as_published
     main, *others = fits
     for version in others:
         _estimation.add_draws(report, estimates[version], NAME, version)
-        report.table(f"posterior_{version}", fits[version].summary())
+        report.table(f"posterior_{version}", fits[version].parameters)
         report.table(f"fevd_{version}", fits[version].model.variance_decomposition())
     if others:
         report.text(

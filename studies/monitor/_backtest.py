@@ -51,7 +51,9 @@ def _past(options: Options, readings: dict[str, Reading], dates: pd.PeriodIndex)
         (name, when) for when in dates for name, r in readings.items()
         if when.asfreq("M", "end") <= r.values.index[-1].asfreq("M", "end")
     ]  # fmt: skip
-    progress, options = options.progress, replace(options, progress=None)
+    # Workers elsewhere open the data themselves, which is quicker than sending them every file.
+    sources = {} if options.scheduler else options.sources
+    progress, options = options.progress, replace(options, progress=None, sources=sources)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.simplefilter("ignore", ScaleWarning)

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -147,6 +147,8 @@ def staging(folder: Path) -> Iterator[Path]:
 def _tidy(report: Report) -> None:
     for leftover in report.leftovers:
         shutil.rmtree(leftover, ignore_errors=True)
+        with suppress(OSError):  # It stays if another model's unfinished run is in it.
+            leftover.parent.rmdir()
 
 
 def write(report: Report, folder: Path) -> Path:

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from empirics._parallel import generator
+from empirics._result import Result
 from empirics._types import Array
+from empirics.bayes.diagnostics import convergence_problem
 from empirics.bayes.metropolis import Estimate, Mode
 from empirics.responses import Responses, _band
 from empirics.structural.miao_wang_xu._history import History, smooth
@@ -25,8 +27,8 @@ _BAND_STREAM = 121
 _PATHS_PER_MODEL = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
     """An estimated model.
 
     Attributes
@@ -52,9 +54,32 @@ class Fit:
     _sample: Sample
     _seed: int
 
-    def summary(self) -> pd.DataFrame:
-        """Return Table 2: each parameter's prior, mode and, with chains, mean and 90% interval."""
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Table 2: each parameter's prior, mode and, with chains, mean and 90% interval."""
         return self.peak if self.estimate is None else self.estimate.summary()
+
+    def _findings(self) -> list[str]:
+        gap = self.history.decomposition["gap"]
+        return [
+            f"At the mode, the log likelihood is {self.mode.log_likelihood:.1f}.",
+            f"The price stood furthest above its fundamental in {gap.idxmax()}, by {gap.max():.0f} "
+            f"log points. In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        problem = self.estimate and convergence_problem(self.estimate.diagnostics())
+        return self.model.cautions() + ([problem] if problem else [])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``posterior``, ``decomposition`` and ``irf``."""
+        responses = self.impulse_responses().to_frame()
+        return {
+            "posterior": self.parameters,
+            "decomposition": self.decomposition(),
+            "irf": responses,
+        }
 
     @cached_property
     def history(self) -> History:

@@ -191,7 +191,7 @@ def test_estimation_recovers_parameters_from_simulated_data():
     panel = MODEL.replace(**truth).simulate_observed(200, seed=2)
     fixed = [p.name for p in MODEL.parameters[10:] if p.name not in truth]
     fit = MODEL.fit(panel, draws=2000, chains=2, fixed=fixed, random_starts=0, jobs=1)
-    table = fit.summary().set_index("parameter")
+    table = fit.parameters.set_index("parameter")
     assert (abs(table["mean"] - pd.Series(truth)) < 3 * table["sd"]).all()
     assert (table["sd"] < 0.2 * table["mean"]).all()
     assert fit.model.values.collateral == MODEL.values.collateral
