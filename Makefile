@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint test-slow
+.PHONY: run test lint test-slow published
 
 run: .venv/installed
 	$(BIN)/bubbles run $(ARGS)
@@ -29,3 +29,12 @@ lint: .venv/installed-dev
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
 	touch $@ .venv/installed
+
+# Remakes what is committed under reports/. DATA is a folder of provider files.
+published: .venv/installed
+	$(BIN)/bubbles replicate --data $(DATA) --out reports/replicate
+	$(BIN)/bubbles run --data $(DATA) --out reports/run
+	mkdir -p reports/figures
+	cp reports/replicate/tables/scorecard.csv reports/
+	cp reports/run/shocks/figures/decomposition.png reports/run/shocks/figures/sample_ends.png \
+		reports/run/regimes/figures/probabilities.png reports/figures/

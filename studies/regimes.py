@@ -110,6 +110,10 @@ def _chosen(names: Sequence[str], settings: Settings) -> dict[str, str | Switchi
     return models
 
 
+def _plainness(model: Switching) -> tuple[bool, bool]:
+    return not model.coefficients, model.variance_regimes == 1
+
+
 def fit(
     options: Options,
     models: Sequence[str] = (),
@@ -136,13 +140,19 @@ def fit(
     drawing = given(values, "draws", "chains", "thin", "effort", "level")
     drawing |= given(sampling, *sampling) | given(vars(options), "draws", "seed", "jobs")
     drawing.setdefault("effort", float(np.clip(drawing["draws"] / _FULL_EFFORT_DRAWS, 0.02, 1)))
+    if data.stand_ins:
+        cautions.append(
+            "Regime dates are sensitive to stand-ins: expect other dates on the real series."
+        )
     results, root = {}, options.out and options.out / CHECKPOINTS
     with flagging(cautions, options):
         chosen = _chosen(models or settings.models, settings)
         built = {
             name: SwitchingSVAR(data.panel, each, **arguments) for name, each in chosen.items()
         }
-        for name, model in built.items():
+        # The report features the first model that has the most to show.
+        featured = min(built, key=lambda name: _plainness(built[name].switching))
+        for name, model in ({featured: built[featured]} | built).items():
 
             def progress(stage: str, done: int, total: int, name: str = name) -> None:
                 if options.progress:

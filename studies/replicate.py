@@ -23,6 +23,8 @@ PAPERS = {
 }
 """Each paper's title, and the modules of `studies.models` that score it."""
 _VERDICTS = ["reproduced", "differs", "needs data"]
+_NOISE = 0.25
+"""The share of its tolerance by which a simulated value may differ on another processor."""
 _FITTED = "Fitted, so not independent."
 
 
@@ -100,21 +102,19 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
     return report
 
 
-def reproduced_in(path: Path) -> set[tuple[str, str]]:
-    """Return the paper and item of each row that an earlier scorecard reproduced."""
+def reproduced_in(path: Path) -> pd.DataFrame:
+    """Return the rows that an earlier scorecard reproduced."""
     try:
-        card = pd.read_csv(path)
-        return set(
-            card.loc[card["verdict"] == "reproduced", ["paper", "item"]].itertuples(
-                index=False, name=None
-            )
-        )
+        card = pd.read_csv(path, dtype={"computed": float})
+        return card.loc[card["verdict"] == "reproduced", ["paper", "item", "computed"]]
     except (OSError, ValueError, KeyError):
         raise StudyError(f"{path} is not a scorecard.csv. Check the path.") from None
 
 
-def regressions(before: set[tuple[str, str]], card: pd.DataFrame) -> list[str]:
+def regressions(before: pd.DataFrame, card: pd.DataFrame) -> list[str]:
     """List the rows of the papers in ``card`` that were reproduced and no longer are."""
-    now = card[card["verdict"] == "reproduced"]
-    lost = before - set(zip(now["paper"], now["item"], strict=True))
-    return sorted(f"{paper}: {item}" for paper, item in lost if paper in set(card["paper"]))
+    before = before[before["paper"].isin(card["paper"])]
+    both = before.merge(card, "left", ["paper", "item"], suffixes=("_before", ""))
+    steady = (both["computed"] - both["computed_before"]).abs() < _NOISE * both["tolerance"]
+    lost = both[(both["verdict"] != "reproduced") & ~steady]
+    return [f"{row.paper}: {row.item}" for row in lost.itertuples()]

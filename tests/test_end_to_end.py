@@ -19,7 +19,8 @@ PROBE = """<script>addEventListener("load", () => {
   const svg = document.querySelector(".timeline svg"), found = {};
   if (svg) {
     const box = svg.getBoundingClientRect(), text = () => svg.querySelector(".readout").textContent;
-    const send = (type, share) => svg.dispatchEvent(new PointerEvent(type, {clientX: box.left + share * box.width}));
+    const send = (type, share) =>
+      svg.dispatchEvent(new PointerEvent(type, {clientX: box.left + share * box.width}));
     const latest = text();
     send("pointermove", 0.6);
     found.hover = text() !== latest;
@@ -38,7 +39,8 @@ def open_in_browser(page):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     probed = page.with_name("probed.html")
     probed.write_text(page.read_text("utf-8").replace("</body>", f"{PROBE}</body>"), "utf-8")
-    flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr --window-size=500,900 --dump-dom"
+    flags = """--headless --no-sandbox --disable-gpu --disable-background-networking
+        --enable-logging=stderr --window-size=500,900 --dump-dom"""
     offline = [
         "--host-resolver-rules=MAP * ~NOTFOUND",
         f"--user-data-dir={page.parent / 'profile'}",

@@ -50,7 +50,12 @@ def plot_responses(
                     edgecolor=(style["color"], 0.7 if position else 0.0),
                 )  # fmt: skip
         axes.set_title(
-            textwrap.fill(label(variable, labels), 76 // min(columns, count), max_lines=3)
+            textwrap.fill(
+                label(variable, labels),
+                76 // min(columns, count),
+                max_lines=3,
+                break_on_hyphens=False,
+            )
         )
         axes.set_ylabel(first.units.get(variable, "%"))
         if place >= count - columns:

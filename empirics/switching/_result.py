@@ -241,6 +241,16 @@ class Regimes(Result):
                 f"{about['draws_made']:,} draws were made, not {about['draws']:,}, so that "
                 f"{about['chains']} chains thinned by {about['thin']} keep equally many."
             )
+        if "high_finance" in self.probabilities:
+            names = ["high_finance", "low_finance"]
+            growth = self.moments.set_index(["variable", "regime"]).loc["equity_return"].loc[names]
+            noise = np.sqrt((growth["std"] ** 2 / self.probabilities[names].sum().clip(1)).sum())
+            if growth["mean"].iloc[0] - growth["mean"].iloc[1] < 2 * noise:
+                cautions.append(
+                    "The price's growth differs between the finance regimes by less than two "
+                    "standard errors. They differ in something else, such as the policy rule, so "
+                    "do not read high finance as a boom."
+                )
         if (error := self.mdd["std_error"].iloc[0]) > 1:
             cautions.append(
                 f"The marginal data density has a standard error of {error:.1f} log points, so the "

@@ -84,7 +84,8 @@ def regimes(
         _option(
             "NAME",
             "linear, 2v, 3v, 3v2c-r, 3v2c-q, 3v2c-rq (the default), 3v2c-r-2c-q, 3v2c-real, a "
-            "spec's own, or all. Repeat it to rank several; the report features the first.",
+            "spec's own, or all. Repeat it to rank several; the first with finance regimes is "
+            "featured.",
             "--model",
         ),
     ] = None,

@@ -164,8 +164,9 @@ def test_the_scorecard_check_fails_when_a_row_is_lost(bubbles, tmp_path, monkeyp
 
     monkeypatch.setitem(replicate.PAPERS, "ciccarone", ("Ciccarone", ["regime_dates"]))
     (tmp_path / "old.csv").write_text(
-        "paper,item,verdict\nciccarone,Table B1: three variance regimes beat two,reproduced\n"
-        "larin,x,reproduced"
+        "paper,item,verdict,computed\nciccarone,Table B1: three variance regimes beat "
+        "two,reproduced,1\n"
+        "larin,x,reproduced,1"
     )
     result = bubbles("replicate", "--paper", "ciccarone", "--check", "old.csv", status=1)
     assert result.stderr.count("No longer reproduced") == 1
