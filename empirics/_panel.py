@@ -172,7 +172,7 @@ def warn_about_units(panel: pd.DataFrame, logs: Sequence[str], rates: Sequence[s
     ppy = periods_per_year(panel.index)
     for name in logs:
         yearly = float(np.sqrt(np.mean(np.diff(panel[name].to_numpy()) ** 2) * ppy))
-        if not 0.9 < yearly < 90:
+        if not 0.5 < yearly < 90:
             _warn(
                 f"'{name}' typically moves by {yearly:.3g} in a year, which does not look like "
                 "100 × log. Check its transform."

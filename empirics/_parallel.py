@@ -1,10 +1,10 @@
 """The one entry point for parallel work, and the one way to split a seed."""
 
 import functools
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import joblib
 import numpy as np
@@ -15,6 +15,7 @@ from empirics.errors import EmpiricsError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+_CLIENT: ContextVar[Any] = ContextVar("dask_client", default=None)
 _CONNECT_SECONDS, _WORKER_SECONDS = 5, 60
 
 
@@ -37,10 +38,9 @@ def run_tasks(
 ) -> list[Outcome]:
     """Apply ``work`` to each task and return the outcomes in order.
 
-    Workers are threads, because the hot loops are compiled and release the interpreter lock.
-    ``joblib.parallel_config`` can swap in another backend, unless ``local`` says that ``work``
-    writes to this process's memory. ``jobs=None`` uses every core. ``each`` sees each outcome
-    here, as it arrives.
+    Workers are joblib's threads, because the hot loops release the interpreter lock; ``jobs=None``
+    uses every core. Inside `on_cluster` they are Dask's, unless ``local`` says that ``work`` writes
+    to this process's memory. ``each`` sees each outcome here, as it arrives.
     """
     if jobs is not None and jobs < 1:
         raise EmpiricsError(f"The number of jobs must be 1 or more, not {jobs}.")
@@ -48,14 +48,16 @@ def run_tasks(
     outcomes: list[Outcome] = []
     report(stage, 0, len(tasks))
     with threadpool_limits(1):
-        if jobs == 1 or len(tasks) <= 1:
-            running: Iterable[Outcome] = map(work, tasks)
+        if (client := _CLIENT.get()) and not local:
+            # Not joblib's Dask backend: that works here, unasked, when only one worker is left.
+            perform = functools.partial(_perform, work, tasks)
+            futures = client.map(perform, range(len(tasks)), pure=False)
+            running: Iterable[Outcome] = (future.result() for future in futures)
+        elif jobs == 1 or len(tasks) <= 1:
+            running = map(work, tasks)
         else:
-            shared = "sharedmem" if local else None
-            pool = joblib.Parallel(
-                jobs or -1, prefer="threads", require=shared, return_as="generator", batch_size=1
-            )
-            running = pool(joblib.delayed(_perform)(work, task, os.getpid()) for task in tasks)
+            pool = joblib.Parallel(jobs or -1, "threading", return_as="generator", batch_size=1)
+            running = pool(joblib.delayed(work)(task) for task in tasks)
         for outcome in running:
             if each:
                 each(tasks[len(outcomes)], outcome)
@@ -64,11 +66,10 @@ def run_tasks(
     return outcomes
 
 
-def _perform(work: Callable[[Task], Outcome], task: Task, caller: int) -> Outcome:
-    """Run a task. Threads in BLAS would change the order of sums, so other processes stop them."""
-    if os.getpid() != caller:
-        _single_threaded()
-    return work(task)
+def _perform(work: Callable[[Task], Outcome], tasks: Sequence[Task], number: int) -> Outcome:
+    """Run a task on a worker. Threads in BLAS would change the order of sums: stop them."""
+    _single_threaded()
+    return work(tasks[number])
 
 
 @functools.cache
@@ -108,5 +109,8 @@ def on_cluster(address: str) -> Iterator[None]:
                 f"The Dask scheduler at {address} has had no worker for {_WORKER_SECONDS} s. "
                 "Start one."
             ) from None
-        with joblib.parallel_config(backend="dask"):
+        token = _CLIENT.set(client)
+        try:
             yield
+        finally:
+            _CLIENT.reset(token)
