@@ -89,10 +89,11 @@ def _fit_checks(
     for name in data.checks:
         replaced = data.spec.checks[name].replaces
         if replaced and replaced not in data.spec.variables:
-            raise StudyError(
-                f"{data.spec._place}, [checks.{name}]: "
-                + _unknown("variable", replaced, data.spec.variables)
+            report.cautions.append(
+                f"The check '{name}' was skipped. "
+                + _unknown("variable to replace named", replaced, data.spec.variables)
             )
+            continue
         own = data.checks[name].reindex(data.panel.index)
         if not (replaced in data.panel and np.allclose(own, data.panel[replaced])):
             names.append(name)

@@ -182,15 +182,14 @@ def _sample(
             first = asked_first = max(near[0], asked_first) if start else near[0]
         if (asked_last > last or end in (None, "latest")) and last + 1 in periods:
             last = asked_last = last + 1
-    if asked_first < first:
+    if asked_first < first or (start is None and first > min(firsts) + 1):
         late = ", ".join(firsts.index[firsts == first])
-        cautions.append(
-            f"The sample starts in {first}, not {asked_first}, with the data on {late}."
-        )
+        wanted = f"not {asked_first}" if start else f"though other series start in {min(firsts)}"
+        cautions.append(f"The sample starts in {first}, {wanted}, for lack of earlier data on {late}.")
     if asked_last > last or (asked_last == last < max(lasts) - 1 and str(last) != end):
         early = ", ".join(lasts.index[lasts == last])
         cautions.append(
-            f"The sample ends in {last}, with the data on {early}"
+            f"The sample ends in {last}, for lack of later data on {early}"
             + (f"; other series run to {max(lasts)}." if last < max(lasts) else ".")
         )
     return frame.loc[max(first, asked_first) : min(last, asked_last)], cautions
@@ -301,7 +300,8 @@ def build(spec: Spec, options: Options) -> Inputs:
         before = dict(library.used)
         labels[name] = recipe.label or label(name)
         try:
-            checks[name] = builder.variable(recipe)
+            if (values := builder.variable(recipe)).notna().any():
+                checks[name] = values
         except (MissingSeriesError, DownloadError) as error:
             library.used = before
             if isinstance(error, DownloadError):
