@@ -13,7 +13,7 @@ from empirics.var import BubbleShocks, BubbleVAR
 from empirics.var._draws import METHODS
 from studies._reporting import listed
 from studies.inputs import Inputs
-from studies.options import Options, StudyError
+from studies.options import Options
 from studies.report.content import Report
 
 CHECK_DRAWS = 500

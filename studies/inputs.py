@@ -185,7 +185,9 @@ def _sample(
     if asked_first < first or (start is None and first > min(firsts) + 1):
         late = ", ".join(firsts.index[firsts == first])
         wanted = f"not {asked_first}" if start else f"though other series start in {min(firsts)}"
-        cautions.append(f"The sample starts in {first}, {wanted}, for lack of earlier data on {late}.")
+        cautions.append(
+            f"The sample starts in {first}, {wanted}, for lack of earlier data on {late}."
+        )
     if asked_last > last or (asked_last == last < max(lasts) - 1 and str(last) != end):
         early = ", ".join(lasts.index[lasts == last])
         cautions.append(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
-from scipy.signal import lfilter
 
 from empirics._panel import spell
 from empirics._parallel import generator, run_tasks
@@ -75,6 +74,8 @@ class Explosive:
         values = self.series.to_numpy()
         if method == "simulation":
             return (rng.standard_normal((count, len(values))) + 1 / len(values)).cumsum(axis=1)
+        from scipy.signal import lfilter  # Slow to import, and seldom needed.
+
         # Phillips and Shi (2020): each residual keeps its date, and with it its variance.
         rows = design(values, self.lags)
         regressors = np.column_stack([*rows[:-2], np.ones(rows.shape[1])])

@@ -17,7 +17,7 @@ from empirics.switching._system import State
 if TYPE_CHECKING:
     from empirics.switching._model import SwitchingSVAR
 
-_MOST_FOR_EVIDENCE = 20_000
+_MOST_FOR_EVIDENCE = 12_000
 
 
 def _ranks(size: int, first: str, middle: str, last: str) -> list[str]:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from empirics.switching._model import SwitchingSVAR
 
 _KIND = "switching SVAR"
+_MOST_DIAGNOSED = 20_000
 _NEARLY_EMPTY = 4
 """Expected periods below which a regime's parameters mostly repeat the prior."""
 
@@ -159,25 +160,21 @@ class Regimes(Result):
     def diagnostics(self) -> pd.DataFrame:
         """Columns ``parameter, r_hat, ess``, for quantities that do not depend on the labels."""
         posterior, system = self._posterior, self.model._layout.system
-        states, variables = posterior.states, list(self.model.panel)
-        scalars = {"log likelihood": posterior.log_likelihood}
+        # Long runs are thinned further, which only understates their effective size.
+        rows = np.arange(len(posterior.log_likelihood)).reshape(posterior.chains, -1)
+        rows = rows[:, :: -(-rows.size // _MOST_DIAGNOSED)]
+        states, zeta = posterior.states, posterior.states.zeta[rows]
+        scalars = {"log likelihood": posterior.log_likelihood[rows]}
         for name, chain, k in self._regimes:
-            scalars[f"stay in {name}"] = states.transitions[:, chain, k, k]
-            scalars[f"periods in {name}"] = posterior.occupancy[:, chain, k]
-            for j, variable in enumerate(variables if chain == 0 and k else []):
-                scalars[f"{name} of {variable}"] = states.zeta[:, 0, j] / states.zeta[:, k, j]
-        tables = [diagnose({k: v.reshape(posterior.chains, -1) for k, v in scalars.items()})]
+            scalars[f"stay in {name}"] = states.transitions[rows, chain, k, k]
+            scalars[f"periods in {name}"] = posterior.occupancy[rows, chain, k]
+            for j, variable in enumerate(self.model.panel if chain == 0 and k else []):
+                scalars[f"{name} of {variable}"] = zeta[..., 0, j] / zeta[..., k, j]
         for v, version in enumerate(posterior.versions()):
-            scaled = states.theta[:, v] * np.sqrt(states.zeta[:, 0, system.equation[v], None])
-            names = [f"{version}: {regressor}" for regressor in posterior.regressors()]
-            tables.append(
-                diagnose(
-                    dict(
-                        zip(names, scaled.T.reshape(len(names), posterior.chains, -1), strict=True)
-                    )
-                )
-            )
-        return pd.concat(tables, ignore_index=True)
+            scale = np.sqrt(zeta[..., 0, system.equation[v]])
+            for i, regressor in enumerate(posterior.regressors()):
+                scalars[f"{version}: {regressor}"] = scale * states.theta[rows, v, i]
+        return diagnose(scalars)
 
     def _warn(self) -> None:
         if problem := convergence_problem(self.diagnostics):

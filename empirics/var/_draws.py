@@ -17,6 +17,7 @@ METHODS = {
     "posterior": "the Sims-Zha posterior",
 }
 BIAS_DRAWS = 1000
+"""The first stage makes this many draws, or as many as the second if that is fewer."""
 _BISECTIONS = 7
 _BIAS_STREAM, _DRAW_STREAM = 1, 2
 
@@ -67,7 +68,14 @@ class Bootstrap:
     """Kilian's two stages. Building it runs the first, which estimates the bias."""
 
     def __init__(
-        self, values: Array, lags: int, used: Array, method: str, seed: int, jobs: int | None
+        self,
+        values: Array,
+        lags: int,
+        used: Array,
+        method: str,
+        seed: int,
+        jobs: int | None,
+        draws: int = BIAS_DRAWS,
     ) -> None:
         self._values, self._lags, self._used = values, lags, used
         self._method, self._seed = method, seed
@@ -80,8 +88,8 @@ class Bootstrap:
         def total(chunk: Chunk) -> Array:
             return self._refit(fit, _BIAS_STREAM, chunk).slopes.sum(axis=0)
 
-        totals = run_tasks(total, chunks(BIAS_DRAWS, values, lags), jobs=jobs)
-        self.bias = np.sum(totals, axis=0) / BIAS_DRAWS - fit.slopes
+        totals = run_tasks(total, chunks(draws, values, lags), jobs=jobs)
+        self.bias = np.sum(totals, axis=0) / draws - fit.slopes
         slopes = correct_bias(fit.slopes[None], self.bias)[0]
         mean_state = _algebra.states(values, lags)[:-1][used].mean(axis=0)
         constant = fit.constant + (fit.slopes - slopes) @ mean_state
@@ -100,13 +108,19 @@ class Bootstrap:
 
 
 def sampler(
-    values: Array, lags: int, used: Array, method: str, seed: int, jobs: int | None
+    values: Array,
+    lags: int,
+    used: Array,
+    method: str,
+    seed: int,
+    jobs: int | None,
+    draws: int = BIAS_DRAWS,
 ) -> Callable[[Chunk], Estimate]:
     """Return the function that makes one chunk of draws."""
     if method not in METHODS:
         raise EmpiricsError(_unknown("kind of band", method, METHODS))
     if method != "posterior":
-        return Bootstrap(values, lags, used, method, seed, jobs)
+        return Bootstrap(values, lags, used, method, seed, jobs, min(draws, BIAS_DRAWS))
     rows = _prior.regressors(values, lags)[used]
     prior = _prior.precision(values, lags, _prior.SimsZhaPrior(), used)
 

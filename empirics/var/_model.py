@@ -187,7 +187,7 @@ class BubbleVAR:
         if not draws:
             return BubbleShocks(self, estimate, point, root, None, level)
 
-        draw = _draws.sampler(values, self.lags, used, bands, seed, jobs)
+        draw = _draws.sampler(values, self.lags, used, bands, seed, jobs, draws)
 
         def work(chunk: _draws.Chunk) -> Identified | None:
             models = draw(chunk)
