@@ -12,7 +12,7 @@ from empirics.var._draws import METHODS
 from studies import inputs
 from studies.options import Options
 
-SAMPLES, DRAWS = 300, 1000
+SAMPLES, DRAWS = 300, 499
 POINTS = [("price", 0), ("gap", 0), ("gap", 8), ("gdp", 8), ("gdp", 40), ("firms", 12)]
 
 warnings.simplefilter("ignore")

@@ -160,5 +160,5 @@ def add(
     report.findings.append(f"Episodes called at the time, and false alarms: {record}.")
     if failed := int(scores["failed"].sum()):
         report.cautions.append(
-            f"{failed} past readings failed. tables/backtest.csv gives each reason."
+            f"Past readings that failed: {failed}. tables/backtest.csv gives each reason."
         )

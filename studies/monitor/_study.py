@@ -232,6 +232,7 @@ def _warn(report: Report, readings: dict[str, Reading], options: Options) -> Non
         "rests on chains that have not converged": ("not converged",),
         "uses stale or cached downloads": ("is stale", "cached copy"),
         "has a column whose units look wrong": ("look like", "annual rate,", "use percent"),
+        "finds regimes that hardly differ in price growth": ("high finance as a boom",),
         "tends to see a bubble only after it has burst": ("only after it has burst",),
     }
     for words, signs in kinds.items():
