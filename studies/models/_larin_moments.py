@@ -13,11 +13,10 @@ from studies.options import Options
 
 YEARS = 400
 SMOOTHING = 6.25
-STATISTICS = ("sd", "relative_sd", "autocorrelation", "correlation")
 
 
 def cycle_statistics(logs: pd.DataFrame) -> pd.Series:
-    """Return ``STATISTICS`` of each column's HP cycle, given natural logs that include output."""
+    """Return the moments of each column's HP cycle, given natural logs that include output."""
     return hp_moments(logs, SMOOTHING, "output").stack().rename_axis(["variable", "statistic"])
 
 
