@@ -6,6 +6,7 @@ from empirics._panel import periods_per_year
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.specifications import plot_specification_curve
 from empirics.var import BubbleShocks, BubbleVAR, sweep
+from empirics.var._plain import MAX_HORIZON
 from empirics.var._sweep import NO_CONTROL
 from studies._reporting import listed, period_name
 from studies._robustness import QUARTERLY_DISCOUNTS
@@ -47,7 +48,9 @@ def _grid(model: BubbleVAR, data: Inputs, options: Options) -> pd.DataFrame:
         starts=inside([sample[0] - 2 * step, sample[0], sample[0] + step]),
         ends=inside([sample[-1] - step, sample[-1], sample[-1] + 3 * year, whole[-1]]),
         lags=sorted({half, model.lags, model.lags + half}),
-        horizons=sorted({max(model.horizon // 2, 1), model.horizon, min(2 * model.horizon, 1200)}),
+        horizons=sorted(
+            {max(model.horizon // 2, 1), model.horizon, min(2 * model.horizon, MAX_HORIZON)}
+        ),
         discounts=sorted({model.discount, *(q ** (4 / year) for q in QUARTERLY_DISCOUNTS)}),
         controls={data.labels[name]: series for name, series in own.items()},
         jobs=options.jobs,

@@ -1,7 +1,7 @@
 """The options that every study takes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -67,3 +67,17 @@ class Options:
     spec_text: str | None = None
     sources: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
     origins: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def _renaming(self, rename: Callable[[str], str]) -> "Options":
+        report = self.progress
+        if report is None:
+            return self
+        return replace(self, progress=lambda stage, done, total: report(rename(stage), done, total))
+
+    def under(self, title: str) -> "Options":
+        """Return options whose stages show as "Title: stage"."""
+        return self._renaming(lambda stage: f"{title}: {stage[:1].lower()}{stage[1:]}")
+
+    def for_model(self, name: str) -> "Options":
+        """Return options whose stages show as "Stage (name)"."""
+        return self._renaming(lambda stage: f"{stage} ({name})")

@@ -153,11 +153,7 @@ def fit(
         # The report features the first model that has the most to show.
         featured = min(built, key=lambda name: _plainness(built[name].switching))
         for name, model in ({featured: built[featured]} | built).items():
-
-            def progress(stage: str, done: int, total: int, name: str = name) -> None:
-                if options.progress:
-                    options.progress(f"{stage} ({name})", done, total)
-
+            progress = options.for_model(name).progress
             results[name] = model.fit(**drawing, checkpoint=root and root / name, progress=progress)
     for position, (name, result) in enumerate(results.items()):
         own = result.cautions() if position == 0 else result._sampling_cautions()

@@ -30,13 +30,9 @@ _FITTED = "Fitted, so not independent."
 
 def _score(paper: str, options: Options) -> pd.DataFrame:
     title, modules = PAPERS[paper]
-
-    def progress(stage: str, done: int, total: int) -> None:
-        if options.progress:
-            options.progress(f"{title}: {stage[:1].lower()}{stage[1:]}", done, total)
-
-    progress("solving", 0, 1)
-    own = replace(options, out=None, progress=progress)
+    own = replace(options.under(title), out=None)
+    if own.progress:
+        own.progress("Solving", 0, 1)
     cards = [importlib.import_module(f"studies.models.{name}").scorecard(own) for name in modules]
     table = pd.concat(cards, ignore_index=True)
     table.loc[table["fitted"], "note"] = (f"{_FITTED} " + table["note"]).str.strip()

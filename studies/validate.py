@@ -1,7 +1,7 @@
 """Do the empirical methods recover the truth in a model?"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -255,18 +255,7 @@ def _all(options: Options, samples: int, periods: int) -> Report:
     report.section("The table")
     tables, notes = [], []
     for name in NAMES:
-
-        def progress(stage: str, done: int, total: int, name: str = name) -> None:
-            if options.progress:
-                options.progress(f"{stage} ({name})", done, total)
-
-        trials = _run(
-            structural.build(name, ()),
-            samples,
-            periods,
-            replace(options, progress=progress),
-            report,
-        )
+        trials = _run(structural.build(name, ()), samples, periods, options.for_model(name), report)
         tables.append(_scores(name, trials))
         notes += _notes(trials, f"{name}: ")
     table = pd.concat(tables, ignore_index=True)

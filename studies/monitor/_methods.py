@@ -180,13 +180,8 @@ METHODS = {
 
 def attempt(name: str, options: Options) -> Reading | Exception:
     """Return a method's reading, or the reason that it has none."""
-
-    def progress(stage: str, done: int, total: int) -> None:
-        if options.progress:
-            options.progress(f"{METHODS[name].title}: {stage[:1].lower()}{stage[1:]}", done, total)
-
     try:
-        return METHODS[name].read(replace(options, progress=progress))
+        return METHODS[name].read(options.under(METHODS[name].title))
     except (DataError, EmpiricsError, StudyError, ArithmeticError, LinAlgError) as error:
         return error
 
