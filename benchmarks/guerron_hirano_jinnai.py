@@ -5,16 +5,16 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from studies import inputs
-from studies.models._guerron_data import SPEC, Observed
 from studies.models.guerron_hirano_jinnai import estimate, reading
+from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
 from studies.options import Options
 
 
 def main() -> None:
     """Time each step on the bundled data, on one worker, after compiling."""
     model, options = GuerronHiranoJinnai(), Options(jobs=1)
-    problem = Observed.of(inputs.load(SPEC, options)).problem(model, "stock_ratio")
-    mode = problem.mode().values
+    fit = Observed.of(inputs.load(SPEC, options)).fit(model, "stock_ratio")
+    problem, mode = fit._problem, fit._run.mode.values
 
     measure("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)
     measure("One simulation of 160 quarters", model.simulate, 1000)

@@ -34,6 +34,7 @@ class _Got:
     entry: Entry
     table: Table
     cautions: tuple[str, ...] = ()
+    fallback: bool = False
 
 
 Parse = Callable[[Entry], Table]
@@ -76,7 +77,8 @@ class Live(Source):
         else:
             self.files[provider.download_for(series).file] = got.entry.content
         details = {"downloaded": got.entry.time.isoformat(timespec="seconds")}
-        cautions = [*got.cautions, *self._staleness(provider, identifier, values)]
+        late = self._staleness(provider, identifier, values)
+        cautions = [*got.cautions, *late]
         if provider.name == "fred":
             details["notice"] = fred.NOTICE
         if self._vintage and on_fred:
@@ -85,8 +87,9 @@ class Live(Source):
             cautions.append(f"{identifier} has no vintages: it is today's, not {self._vintage}'s.")
         sha256 = digest(got.entry.content)
         return Found(
-            identifier, values, provider.title, got.entry.address, sha256, details, tuple(cautions)
-        )
+            identifier, values, provider.title, got.entry.address, sha256, details, tuple(cautions),
+            stale=bool(late) or got.fallback,
+        )  # fmt: skip
 
     def _staleness(self, provider: Provider, identifier: str, values: pd.Series) -> list[str]:
         behind = pd.Period(self._vintage or date.today(), "M") - values.index[-1].asfreq("M", "end")
@@ -128,7 +131,7 @@ class Live(Source):
                 f"{file} could not be downloaded: {problem}. The cached copy of "
                 f"{kept.time:%Y-%m-%d} was used; it is {days} days and {hours} hours old."
             )
-            return self._got.setdefault(file, _Got(kept, parse(kept), (caution,)))
+            return self._got.setdefault(file, _Got(kept, parse(kept), (caution,), fallback=True))
         if self._cache != "off":
             try:
                 _cache.store(key, entry)

@@ -31,6 +31,8 @@ class Found:
         Anything else to record: the time of a download, the other vintages at hand.
     cautions : tuple of str
         What the user must be told.
+    stale, stand_in : bool
+        Whether a caution says that the series is out of date, or that another takes its place.
     """
 
     identifier: str
@@ -40,6 +42,8 @@ class Found:
     sha256: str
     details: dict[str, Any] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
+    stale: bool = False
+    stand_in: bool = False
 
     def origin(self) -> dict[str, Any]:
         """Return the record that reports keep."""

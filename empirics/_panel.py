@@ -11,7 +11,9 @@ from empirics.errors import EmpiricsError, PanelError, ScaleWarning, _unknown
 
 MAX_VARIABLES = 20
 MAX_PERIODS = 20_000
-_PERIODS_PER_YEAR = {"M": 12, "Q": 4, "Y": 1}
+CODES = {12: "M", 4: "Q", 1: "Y"}
+"""pandas' name of each frequency, by its periods in a year."""
+_PERIODS_PER_YEAR = {code: count for count, code in CODES.items()}
 
 
 def spell(periods: pd.PeriodIndex, most: int = 8) -> str:
@@ -37,7 +39,7 @@ def _dates(index: pd.Index) -> pd.PeriodIndex:
         months = index.tz_localize(None).to_period("M")
         step = np.median(np.abs(np.diff(months.asi8)))
         if step in (1, 3, 12):
-            return months.asfreq({1: "M", 3: "Q", 12: "Y"}[int(step)])
+            return months.asfreq(CODES[12 // int(step)])
     if isinstance(index, pd.PeriodIndex) and not index.hasnans:
         return index
     if len(index) and all(isinstance(v, str) or 1000 <= v < 2200 for v in index if not pd.isna(v)):
@@ -52,8 +54,8 @@ def _dates(index: pd.Index) -> pd.PeriodIndex:
     )
 
 
-def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataFrame:
-    """Return a sorted float copy on a PeriodIndex, refusing gaps and absent columns."""
+def _dated(panel: pd.DataFrame, required: Sequence[str]) -> pd.DataFrame:
+    """Return the panel sorted on a PeriodIndex, refusing absent columns and repeated labels."""
     if not isinstance(panel, pd.DataFrame):
         raise PanelError(f"The panel must be a DataFrame, not a {type(panel).__name__}.")
     if panel.shape[1] > MAX_VARIABLES or len(panel) > MAX_PERIODS:
@@ -79,6 +81,12 @@ def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataF
             )
     if panel.empty:
         raise PanelError("The panel is empty.")
+    return panel
+
+
+def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataFrame:
+    """Return a sorted float copy on a PeriodIndex, refusing gaps and absent columns."""
+    panel = _dated(panel, required)
     dates = pd.period_range(panel.index[0], panel.index[-1], name="date")
     if any(kind.kind != "f" for kind in panel.dtypes):
         panel = panel.apply(pd.to_numeric, errors="coerce")
@@ -91,6 +99,27 @@ def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataF
                 "or choose a sample that avoids the gap."
             )
     return pd.DataFrame(values, dates, panel.columns)
+
+
+def checked_quarters(panel: pd.DataFrame, names: Sequence[str], fewest: int) -> pd.DataFrame:
+    """Return the named columns as floats on consecutive quarters, for a filter that skips NaN."""
+    panel = _dated(panel, names)[list(names)]
+    if periods_per_year(panel.index) != 4:
+        raise PanelError("This model is quarterly: the panel's dates must be quarters.")
+    if (np.diff(panel.index.asi8) != 1).any():
+        raise PanelError("The quarters must follow one another. Leave a missing value empty.")
+    try:
+        panel = panel.astype(float).rename_axis("date")
+    except (TypeError, ValueError):
+        raise PanelError("The panel holds values that are not numbers.") from None
+    for name, values in panel.items():
+        if np.isinf(values).any():
+            raise PanelError(f"'{name}' is infinite in {np.isinf(values).idxmax()}.")
+        if values.count() < fewest:
+            raise PanelError(f"'{name}' has {values.count()} quarters of data, and needs {fewest}.")
+        if values.std() < 1e-8:
+            raise PanelError(f"'{name}' never changes, so the model cannot have produced it.")
+    return panel
 
 
 def lagged(values: Array, lags: int) -> Array:

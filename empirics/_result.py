@@ -13,8 +13,8 @@ class Result(ABC):
     """A fitted model."""
 
     @abstractmethod
-    def _findings(self) -> list[str]:
-        """Return a few plain sentences computed from the results."""
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
 
     @abstractmethod
     def cautions(self) -> list[str]:
@@ -26,7 +26,7 @@ class Result(ABC):
 
     def summary(self) -> str:
         """Return the findings and cautions in words."""
-        return "\n".join([*self._findings(), *(f"Caution: {text}" for text in self.cautions())])
+        return "\n".join([*self.findings(), *(f"Caution: {text}" for text in self.cautions())])
 
     def to_latex(self, table: str) -> str:
         """Return one of `tables` as a ``tabular`` for LaTeX's booktabs package."""

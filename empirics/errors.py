@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from numbers import Integral
 
 
 class EmpiricsError(ValueError):
@@ -34,3 +35,10 @@ def _unknown(kind: str, name: object, valid: Iterable[object]) -> str:
     nearest = difflib.get_close_matches(str(name), names, n=1)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return f"There is no {kind} '{name}'.{hint} Choose from: {', '.join(names)}."
+
+
+def _counted(what: str, value: object, least: int) -> int:
+    """Return a whole number of at least ``least``, or refuse it."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise EmpiricsError(f"The {what} must be a whole number, {least} or more, not {value}.")
+    return int(value)

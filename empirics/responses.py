@@ -36,7 +36,7 @@ def _band(draws: Array, level: float) -> list[Array]:
     return _quantiles(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Responses:
     """Responses of variables to shocks. Horizon 0 is the impact.
 
@@ -143,6 +143,21 @@ class Responses:
                     raise EmpiricsError(_unknown(dimension, name, self._labels(dimension)))
         return self._map(lambda values: values.sel({**keep, "horizon": slice(0, horizon)}))
 
+    def _in_regime(self, regime: str) -> Responses:
+        """Keep one regime, without the dimension."""
+        return self.select(regimes=[regime])._map(lambda values: values.isel(regime=0, drop=True))
+
+    def paths(self, shock: str | None = None, regime: str | None = None) -> pd.DataFrame:
+        """Return the estimates for one shock, of shape (horizons, variables).
+
+        ``shock`` and ``regime`` may be left out where there is only one.
+        """
+        own = self.select(shocks=shock, regimes=regime)
+        for dimension in ("shock", "regime"):
+            if len(names := own._labels(dimension)) > 1:
+                raise EmpiricsError(f"Name the {dimension}, one of: {', '.join(names)}.")
+        return own.estimate.squeeze(own.estimate.dims[:-2], drop=True).to_pandas().T
+
     def normalized(self, variable: str, horizon: int = 0, size: float = 1.0) -> Responses:
         """Rescale each shock so that the estimate of ``variable`` at ``horizon`` equals ``size``.
 
@@ -197,3 +212,13 @@ class Responses:
         from empirics.plots.responses import plot_responses
 
         return plot_responses({"": self.select(shocks=[shock or self.shocks[0]])}, labels)
+
+    def __repr__(self) -> str:
+        bands = "no bands"
+        if self.draws is not None:
+            bands = f"{self.level:.0%} bands from {len(self.draws):,} draws"
+        lines = [f"<Responses at horizons 0 to {self.estimate.sizes['horizon'] - 1}, {bands}>"]
+        lines += [
+            f"{name}s: {', '.join(self._labels(str(name)))}" for name in self.estimate.dims[:-1]
+        ]
+        return "\n".join(lines)

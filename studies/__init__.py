@@ -24,8 +24,8 @@ def load_panel(
 
     Parameters
     ----------
-    study : {"shocks", "regimes", "explosive"}
-        The built-in spec.
+    study : {"shocks", "regimes", "explosive", "miao-wang-xu", "guerron-hirano-jinnai"}
+        The built-in spec. The two models' panels hold NaN in the quarters that they skip.
     data : str or path
         ``bundled``, ``live`` or a folder of provider files.
     spec : path, optional
@@ -40,12 +40,18 @@ def load_panel(
     """
     from empirics.errors import _unknown
     from studies import inputs
+    from studies.models import package
     from studies.options import Options, StudyError
 
-    if study not in (names := ("shocks", "regimes", "explosive")):
-        raise StudyError(_unknown("study", study, names))
+    plain, models = ("shocks", "regimes", "explosive"), ("miao-wang-xu", "guerron-hirano-jinnai")
+    if study not in plain + models:
+        raise StudyError(_unknown("study", study, plain + models))
     options = Options(str(data), Path(spec) if spec else None, start=start, end=end)
-    found = inputs.load(study, options, any_study=True)
-    for caution in found.cautions:
+    if study in models:
+        panel, cautions = package(study).load_data(options)
+    else:
+        found = inputs.load(study, options, any_study=True)
+        panel, cautions = found.panel, found.cautions
+    for caution in cautions:
         warnings.warn(caution, stacklevel=2)
-    return found.panel
+    return panel

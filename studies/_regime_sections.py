@@ -99,10 +99,9 @@ def tightening(report: Report, result: Regimes, data: Inputs) -> None:
     report.figure(
         "equity_premium",
         premium.plot(labels=labels),
-        f"The expected excess return, its discounted sum over the next {model.horizon} "
-        f"{unit}s, and "
-        "the bubble with that premium taken out. Summed for ever, excess returns would account "
-        "for the whole bubble: a VAR cannot tell the two apart.",
+        f"The expected excess return, its discounted sum over the next {model.horizon} {unit}s, "
+        "and the bubble with that premium taken out. Summed for ever, excess returns would "
+        "account for the whole bubble: a VAR cannot tell the two apart.",
     )
     joint = result.joint_responses
     if len(fixed.regimes) < len(joint.regimes) <= _MOST_LINES:
@@ -154,11 +153,10 @@ def sampler(report: Report, result: Regimes) -> None:
         "Did the sampler converge?",
         f"From {len(heights)} starts, the best mode {kind}has log posterior {heights[0]:.1f}; "
         f"{(abs(heights - heights[0]) < 1).sum()} ended within one log point of it. "
-        f"{about['chains']} "
-        f"Gibbs chains made {about['draws_made']:,} draws, of which one in {about['thin']} is kept "
-        f"in draws.nc. Over {len(table)} quantities the largest R-hat is "
-        f"{table['r_hat'].max():.3f} "
-        f"and the smallest effective sample is {table['ess'].min():.0f}.",
+        f"{about['chains']} Gibbs chains made {about['draws_made']:,} draws, of which one in "
+        f"{about['thin']} is kept in draws.nc. Over {len(table)} quantities the largest R-hat is "
+        f"{table['r_hat'].max():.3f} and the smallest effective sample is "
+        f"{table['ess'].min():.0f}.",
     )
     worst = table.nsmallest(6, "ess")
     worst = worst.assign(r_hat=worst["r_hat"].map("{:.3f}".format), ess=worst["ess"].round())

@@ -11,8 +11,9 @@ from data_sources._folder import Folder
 from data_sources._live import Live
 from data_sources._source import digest
 from data_sources.providers import KNOWN, fred, split
-from studies.inputs import file_in, source_of
+from studies.library import file_in, source_of
 from studies.options import Options, StudyError
+from studies.price_indexes import parts_of
 from studies.report.folder import check_writable, staging
 from studies.spec import Recipe, Spec, builtin_names, load_spec
 
@@ -32,8 +33,8 @@ def series_in(spec: Spec) -> list[str]:
     """Return every provider's series that a spec names."""
     names = [name for recipe in (spec.variables | spec.checks).values() for name in _names(recipe)]
     names += [] if spec.recessions in ("none", "nber") else [spec.recessions]
-    own = [name for name in names if not (file_in(name, spec) or name.startswith("index:"))]
-    return list(dict.fromkeys(own + spec.also_fetch))
+    own = [part for name in names if not file_in(name, spec) for part in parts_of(name)]
+    return list(dict.fromkeys(own))
 
 
 def uses() -> dict[str, list[str]]:

@@ -1,18 +1,16 @@
 """Do a model's responses match the data's?"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from empirics._panel import periods_per_year
+from empirics._panel import CODES, periods_per_year
 from empirics.comparison import Comparison, Recovery, compare, hp_moments, recover, recover_regimes
 from empirics.comparison._alignment import RATES
 from empirics.comparison._samples import over_samples
 from empirics.errors import EmpiricsError
 from empirics.plots.style import PERIOD_NAMES, label
-from empirics.responses import Responses
 from empirics.structural import Simulation, StructuralModel
 from studies import _robustness, regimes, shocks, structural
 from studies._reporting import flagging, given, open_report
@@ -26,28 +24,12 @@ _MOMENT_SAMPLES = 50
 
 def with_checks(found: Comparison, model: StructuralModel, fitted: shocks.Fitted) -> Comparison:
     """Add the model's variables that the data have only as checks, each from its own VAR."""
-    data, pairs = fitted.inputs, [found._pair]
-    names = [
-        n for n in found.missing if n in data.checks and data.spec.checks[n].replaces in data.panel
-    ]
-    for name in names:
-        responses = (
-            _robustness.variant(name, data, fitted.result.model).fit(**fitted.drawing).responses
-        )
-        pair = compare(model, responses)._pair
-        pairs.append(
-            replace(
-                pair,
-                model=pair.model.select(variables=[name]),
-                data=pair.data.select(variables=[name]),
-            )
-        )
-    joined = [
-        Responses._joined([getattr(pair, side) for pair in pairs]) for side in ("model", "data")
-    ]
-    missing = tuple(name for name in found.missing if name not in names)
-    pair = replace(pairs[0], model=joined[0], data=joined[1], missing=missing)
-    return Comparison(pair, found._turned)
+    data, others = fitted.inputs, {}
+    for name in found.missing:
+        if name in data.checks and data.spec.checks[name].replaces in data.panel:
+            own = _robustness.variant(name, data, fitted.result.model).fit(**fitted.drawing)
+            others[name] = compare(model, own.responses)
+    return found._adding(others)
 
 
 def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption: str) -> None:
@@ -68,7 +50,7 @@ def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption:
 def _at_frequency(panel: pd.DataFrame, year: int) -> pd.DataFrame:
     """Average whole longer periods, and add rates up."""
     parts = periods_per_year(panel.index) // year
-    groups = panel.groupby(panel.index.asfreq({1: "Y", 4: "Q", 12: "M"}[year]))
+    groups = panel.groupby(panel.index.asfreq(CODES[year]))
     return groups.mean()[groups.size() == parts] * [parts if name in RATES else 1 for name in panel]
 
 
@@ -107,7 +89,7 @@ def _moments(report: Report, model: StructuralModel, data: Inputs, options: Opti
         index=lambda v: label(v, data.labels)
     )
     titles = {"sd": "Standard deviation", "correlation": f"Correlation with {label(reference)}"}
-    report.section("Business-cycle moments")
+    report.section("Business-cycle moments", *found.failures)
     report.table(
         "moments",
         table,
@@ -135,7 +117,7 @@ def study(
             found = with_checks(main, model, fitted)
     else:
         report.leftovers = fitted.checkpoints
-    report.findings, report.cautions = found._findings(), report.cautions + found.cautions()
+    report.findings, report.cautions = found.findings(), report.cautions + found.cautions()
     report.headline["fit"] = found.fit[found.fit["variable"] == "all"].to_dict("records")
     shock = (
         "the bubble shock of max-FEV" if method == "shocks" else "the switching SVAR's tightening"
@@ -144,8 +126,7 @@ def study(
         "The model's own responses",
         f"The model's shock '{model.counterpart.shock}' stands beside {shock}. {found._scaling()} "
         f"A horizon is a {PERIOD_NAMES[found.data.periods_per_year]}: shorter periods are "
-        "averaged, "
-        f"and rates added up. The scale's horizon is the one that holds quarter "
+        "averaged, and rates added up. The scale's horizon is the one that holds quarter "
         f"{model.counterpart.unit_horizon}.",
     )
     _show(report, found, data, "", "The model over the data's estimate and band.")
@@ -163,9 +144,11 @@ def study(
     except EmpiricsError as error:
         report.cautions.append(f"There is no like-for-like comparison. {error}")
     else:
-        report.text(*recovery.notes, *(c for c in alike.cautions() if c not in found.cautions()))
+        report.text(
+            *recovery.cautions(), *(c for c in alike.cautions() if c not in found.cautions())
+        )
         report.findings += [
-            f"Like for like: {text[0].lower()}{text[1:]}" for text in alike._findings()
+            f"Like for like: {text[0].lower()}{text[1:]}" for text in alike.findings()
         ]
         report.headline["fit_like_for_like"] = alike.fit[alike.fit["variable"] == "all"].to_dict(
             "records"

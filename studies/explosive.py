@@ -12,6 +12,7 @@ from empirics.dating._explosive import METHODS
 from studies import inputs
 from studies._reporting import flagging, given, open_report
 from studies.inputs import Inputs
+from studies.library import read_file
 from studies.options import Options, StudyError
 from studies.panel import period
 from studies.report.content import Report
@@ -21,7 +22,7 @@ _RATIO = "Price-dividend ratio"
 
 
 def _from_file(path: Path, column: str | None, options: Options) -> Inputs:
-    table, origin = inputs.read_file(path, options)
+    table, origin = read_file(path, options)
     if column is None and table.frame.shape[1] > 1:
         raise StudyError(
             f"{path} holds several series. Pass --column with one of: "
@@ -86,7 +87,7 @@ def study(
         drawing = given(dating, *dating) | given(vars(options), "draws", "seed", "jobs", "progress")
         result = model.fit(**drawing)
     settings = result._settings
-    report.findings, report.cautions = result._findings(), report.cautions + result.cautions()
+    report.findings, report.cautions = result.findings(), report.cautions + result.cautions()
     report.settings |= settings | {"min_window": model.min_window, "lags": lags}
     report.headline = dict(
         zip(result.statistics["statistic"], result.statistics["value"], strict=True)
@@ -103,11 +104,10 @@ def study(
     report.section(
         "When?",
         f"BSADF is the largest Dickey-Fuller t ratio over the windows of {model.min_window} "
-        f"observations or more that end at a date, with {lags} lagged changes (Phillips, "
-        "Shi and Yu "
-        "2015). The forward ADF keeps the window's start at the beginning. Critical values come "
-        f"from {settings['draws']:,} {METHODS[settings['method']]} of the same length, and allow a "
-        f"{1 - settings['level']:.0%} chance of a false alarm {alarms}.",
+        f"observations or more that end at a date, with {lags} lagged changes (Phillips, Shi and "
+        "Yu 2015). The forward ADF keeps the window's start at the beginning. Critical values "
+        f"come from {settings['draws']:,} {METHODS[settings['method']]} of the same length, and "
+        f"allow a {1 - settings['level']:.0%} chance of a false alarm {alarms}.",
     )
     report.figure("explosive", result.plot(data.recessions), "The series and its test sequences.")
     report.table(

@@ -79,6 +79,7 @@ class Fitted:
     inputs: Inputs
     results: dict[str, Regimes]
     cautions: list[str]
+    odd_units: list[str]
     checkpoints: list[Path]
 
     @property
@@ -123,7 +124,7 @@ def fit(
     """Build the panel and estimate each model. ``sampling`` overrides the spec's settings."""
     data = data or inputs.load("regimes", options)
     settings = data.spec.settings_as(Settings)
-    values, cautions = vars(settings), list[str]()
+    values, cautions, odd_units = vars(settings), list[str](), list[str]()
     arguments = given(
         values,
         "lags",
@@ -145,7 +146,7 @@ def fit(
             "Regime dates are sensitive to stand-ins: expect other dates on the real series."
         )
     results, root = {}, options.out and options.out / CHECKPOINTS
-    with flagging(cautions, options):
+    with flagging(odd_units, options):
         chosen = _chosen(models or settings.models, settings)
         built = {
             name: SwitchingSVAR(data.panel, each, **arguments) for name, each in chosen.items()
@@ -155,10 +156,12 @@ def fit(
         for name, model in ({featured: built[featured]} | built).items():
             progress = options.for_model(name).progress
             results[name] = model.fit(**drawing, checkpoint=root and root / name, progress=progress)
+    cautions += odd_units
     for position, (name, result) in enumerate(results.items()):
         own = result.cautions() if position == 0 else result._sampling_cautions()
         cautions += [f"{name}: {text}" if len(results) > 1 else text for text in own]
-    return Fitted(data, results, cautions, [root / name for name in results] if root else [])
+    checkpoints = [root / name for name in results] if root else []
+    return Fitted(data, results, cautions, odd_units, checkpoints)
 
 
 def study(options: Options, models: Sequence[str] = (), **sampling: Any) -> Report:
@@ -167,7 +170,7 @@ def study(options: Options, models: Sequence[str] = (), **sampling: Any) -> Repo
     data, result = fitted.inputs, fitted.result
     report = open_report("regimes", "Bubbly regimes", data, options)
     report.subtitle += f" · model {result.model.switching.name}"
-    report.findings, report.leftovers = result._findings(), fitted.checkpoints
+    report.findings, report.leftovers = result.findings(), fitted.checkpoints
     report.cautions += fitted.cautions
     run = {key: result._about[key] for key in ("draws", "chains", "thin", "effort", "level")}
     report.settings |= result.model._settings | run | {"models": list(fitted.results)}

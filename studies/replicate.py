@@ -1,6 +1,5 @@
 """Published numbers beside ours."""
 
-import importlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,20 +7,21 @@ from pathlib import Path
 import pandas as pd
 
 from empirics.errors import _unknown
+from studies.models import package
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
 PAPERS = {
-    "tang-zhang": ("Tang and Zhang (2021)", ["bubble_shocks", "tang_zhang"]),
-    "ciccarone": ("Ciccarone et al. (2023)", ["regime_dates", "ms_olg"]),
-    "miao-wang-xu": ("Miao, Wang and Xu (2012)", ["miao_wang_xu"]),
+    "tang-zhang": ("Tang and Zhang (2021)", "tang-zhang"),
+    "ciccarone": ("Ciccarone et al. (2023)", "ms-olg"),
+    "miao-wang-xu": ("Miao, Wang and Xu (2012)", "miao-wang-xu"),
     "guerron-hirano-jinnai": (
         "Guerron-Quintana, Hirano and Jinnai (2023)",
-        ["guerron_hirano_jinnai"],
+        "guerron-hirano-jinnai",
     ),
-    "larin": ("Larin (2016)", ["larin"]),
+    "larin": ("Larin (2016)", "larin"),
 }
-"""Each paper's title, and the modules of `studies.models` that score it."""
+"""Each paper's title and its model."""
 _VERDICTS = ["reproduced", "differs", "needs data"]
 _NOISE = 0.25
 """The share of its tolerance by which a simulated value may differ on another processor."""
@@ -29,12 +29,11 @@ _FITTED = "Fitted, so not independent."
 
 
 def _score(paper: str, options: Options) -> pd.DataFrame:
-    title, modules = PAPERS[paper]
+    title, model = PAPERS[paper]
     own = replace(options.under(title), out=None)
     if own.progress:
         own.progress("Solving", 0, 1)
-    cards = [importlib.import_module(f"studies.models.{name}").scorecard(own) for name in modules]
-    table = pd.concat(cards, ignore_index=True)
+    table = package(model).scorecard(own)
     table.loc[table["fitted"], "note"] = (f"{_FITTED} " + table["note"]).str.strip()
     table.insert(0, "paper", paper)
     return table
@@ -63,6 +62,11 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
             f"{counts.iloc[2]} need data."
             + f" {fitted} more are fitted, and not counted."
             * bool(fitted)
+        )
+    if options.draws is not None:
+        report.cautions.append(
+            f"Bands and chains have {options.draws:,} draws, not their defaults. Verdicts "
+            "may differ."
         )
     if options.data == "bundled":
         report.cautions.append(

@@ -44,6 +44,7 @@ class Fitted:
     result: BubbleShocks
     drawing: dict[str, Any]
     cautions: list[str]
+    odd_units: list[str]
 
 
 def fit(options: Options, data: Inputs | None = None) -> Fitted:
@@ -56,7 +57,7 @@ def fit(options: Options, data: Inputs | None = None) -> Fitted:
     arguments, cautions = given(vars(settings), *SETTINGS), list[str]()
     with flagging(cautions, options):
         result = BubbleVAR(data.panel, **arguments).fit(**drawing, progress=options.progress)
-    return Fitted(data, result, drawing, cautions + result.cautions())
+    return Fitted(data, result, drawing, cautions + result.cautions(), cautions)
 
 
 def study(options: Options) -> Report:
@@ -64,7 +65,7 @@ def study(options: Options) -> Report:
     fitted = fit(options)
     data, result, model = fitted.inputs, fitted.result, fitted.result.model
     report = open_report("shocks", "Bubble shocks", data, options)
-    report.findings = result._findings()
+    report.findings = result.findings()
     report.cautions += fitted.cautions
     report.settings |= model._settings | fitted.drawing
     report.headline = _headline(result)
@@ -130,12 +131,10 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
     report.section(
         "What a bubble shock does",
         f"{before} bubble shock explains the most of the gap over {model.horizon} {unit}s, and is "
-        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} "
-        "(Tang and Zhang 2021). "
-        "Lines are least-squares "
-        "estimates. Bands identify the shocks afresh in each draw and correct for bias, so they "
-        "need not be centred on the line. In simulations they cover the responses of GDP and "
-        "firms less often than their level says.",
+        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} (Tang "
+        "and Zhang 2021). Lines are least-squares estimates. Bands identify the shocks afresh in "
+        "each draw and correct for bias, so they need not be centred on the line. In simulations "
+        "they cover the responses of GDP and firms less often than their level says.",
     )
     caption = f"Responses to a bubble shock of one standard deviation. {result._method()}"
     report.figure("irf_bubble", result.plot("bubble", data.labels), caption)

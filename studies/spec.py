@@ -80,7 +80,6 @@ class Spec(Section):
     start: When | None = None
     end: When | None = None
     recessions: str = "none"
-    also_fetch: list[str] = []
     variables: dict[str, Recipe] = Field(min_length=1)
     checks: dict[str, Recipe] = {}
     files: dict[str, FileReading] = {}

@@ -5,7 +5,6 @@ import importlib.util
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from empirics import structural
@@ -14,7 +13,7 @@ from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import PERIOD_NAMES, label
 from empirics.structural import StructuralModel
 from studies._reporting import listed
-from studies.models import NAMES
+from studies.models import NAMES, package
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
@@ -44,15 +43,6 @@ def model_class(name: str) -> type[StructuralModel]:
     if attribute not in classes:
         raise StudyError(f"{file}: {_unknown('StructuralModel', attribute, classes)}")
     return classes[attribute]
-
-
-def extras(name: str) -> ModuleType | None:
-    """Return the module with a built-in model's own report sections."""
-    return (
-        importlib.import_module(f"studies.models.{name.replace('-', '_')}")
-        if name in NAMES
-        else None
-    )
 
 
 def _pairs(items: Sequence[str], option: str) -> dict[str, str]:
@@ -127,6 +117,11 @@ def describe(
     unit, steady = PERIOD_NAMES[model.periods_per_year], model.steady_state()
     report = Report("model", model.title, " · ".join([f"A period is a {unit}", *changes]))
     add_model(report, name, model)
+    unused = [f"--{key}" for key in ("spec", "start", "end", "draws") if getattr(options, key)]
+    if unused and name != "larin":
+        report.cautions.append(
+            f"Not used, since this report needs no data or draws: {listed(unused)}."
+        )
     shown, values = steady, steady.set_index("name")["value"]
     if "regime" in steady:
         values = steady.pivot(index="name", columns="regime", values="value").loc[
@@ -144,8 +139,8 @@ def describe(
         own = responses.select(variables=responses.variables[:_MOST_PANELS])
         safe = shock if shock.isidentifier() else str(number)
         report.figure(f"irf_{safe}", own.plot(shock), f"Responses to the shock: {label(shock)}.")
-    if module := extras(name):
-        module.describe(model, report, options)
+    if name in NAMES:
+        package(name).describe(model, report, options)
     _add_simulation(report, model, options)
     add_parameters(report, model)
     return report
@@ -180,12 +175,10 @@ def _add_simulation(report: Report, model: StructuralModel, options: Options) ->
 
 def estimate(options: Options, name: str, changes: Sequence[str] = ()) -> Report:
     """Make the report of ``bubbles estimate``."""
-    model, module = build(name, changes), extras(name)
-    if not hasattr(module, "estimate"):
-        others = [other for other in NAMES if hasattr(extras(other), "estimate")]
+    model = build(name, changes)
+    if name not in (estimated := [each for each in NAMES if hasattr(package(each), "estimate")]):
         raise StudyError(
-            f"'{name}' is calibrated, not estimated. Estimate {listed(others)}, or run "
+            f"'{name}' is calibrated, not estimated. Estimate {listed(estimated)}, or run "
             f"'bubbles compare {name}'."
         )
-    assert module is not None
-    return module.estimate(model, options)
+    return package(name).estimate(model, options)

@@ -1,26 +1,24 @@
 """Do the empirical methods recover the truth in a model?"""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from empirics.comparison import Recovery, recover, recover_explosive, recover_regimes
+from empirics.comparison import Recovery
 from empirics.comparison._alignment import align
 from empirics.errors import EmpiricsError
 from empirics.plots.distributions import plot_distributions
 from empirics.plots.responses import plot_responses
 from empirics.structural import StructuralModel
 from studies import structural
-from studies._reporting import given, listed
+from studies._reporting import listed
+from studies._trials import Trial, failures_of, notes_of, run_trials, scores
 from studies.models import NAMES
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
 SAMPLES, SAMPLES_FOR_ALL = 1000, 200
-_FEWER_FOR_PLACEBO, _FEWER_FOR_SVAR = 5, 50
-_GRADES = ((0.7, "recovered"), (0.4, "partly"), (-np.inf, "missed"))
 _LABELS = {
     "gap_correlation": "Gap: correlation",
     "price_correlation": "Raw price: correlation",
@@ -35,102 +33,6 @@ _RULES = (
     "periods that a method flags, less the share of other periods. From 0.7 counts as recovered, "
     "and from 0.4 as partly. A blank is a question that the method or the model does not pose."
 )
-
-
-@dataclass(frozen=True)
-class _Trial:
-    """One method on one model, and on that model without bubbles."""
-
-    found: Recovery
-    placebo: Recovery | None
-
-    def median(self, measure: str) -> float:
-        values = self.found.samples.get(measure, pd.Series(dtype=float)).dropna()
-        return float(values.median()) if len(values) else np.nan
-
-
-def _run(
-    model: StructuralModel, samples: int, periods: int, options: Options, report: Report
-) -> dict[str, _Trial]:
-    running, quiet = given(vars(options), "seed", "jobs", "progress"), model.without_bubbles()
-    columns = set(model.simulate(periods, options.seed).panel)
-    methods: dict[str, tuple[Callable[..., Recovery], int, str]] = {
-        "max-FEV": (recover, samples, "real_rate"),
-        "MS-SVAR": (
-            recover_regimes,
-            max(samples // _FEWER_FOR_SVAR, min(samples, 8)),
-            "policy_rate",
-        ),
-        "GSADF": (recover_explosive, samples, "dividend"),
-    }
-    trials = {}
-    for name, (method, count, needed) in methods.items():
-        if needed not in columns:
-            report.text(
-                f"{name} is not defined in {model.title}, which has no {needed.replace('_', ' ')}."
-            )
-            continue
-        # The placebo is measured with the same settings as the economy that it is held against.
-        same = running | (model.estimator_settings() if method is recover else {})
-        found: list[Recovery | None] = [None, None]
-        for place, (economy, size) in enumerate(
-            [(model, count), (quiet, max(count // _FEWER_FOR_PLACEBO, min(count, 8)))]
-        ):
-            try:
-                found[place] = method(economy, size, periods, **same) if economy else None
-            except EmpiricsError as error:
-                report.cautions.append(
-                    f"{name} failed in {model.title}{' without bubbles' * place}. {error}"
-                )
-        if found[0]:
-            trials[name] = _Trial(found[0], found[1])
-    if not trials:
-        raise StudyError(
-            " ".join(report.cautions[-1:]) or f"No method is defined in {model.title}."
-        )
-    return trials
-
-
-def _without_bubble(method: str, trial: _Trial) -> str:
-    if trial.placebo is None:
-        return "no placebo"
-    samples = trial.placebo.samples
-    if method == "GSADF":
-        sizes = samples["rejects"].mean(), trial.found.samples["rejects"].mean()
-        return "rejects in {:.0%} of samples (with bubbles: {:.0%})".format(*sizes)
-    if method == "MS-SVAR":
-        return f"dates {samples['rarer_share'].median():.0%} of periods to a second regime"
-    return (
-        f"finds a gap with s.d. {samples['gap_sd'].median():.1f} (with bubbles: "
-        f"{trial.median('gap_sd'):.1f}), {samples['gap_share'].median():.0%} of it due to its shock"
-    )
-
-
-def _grade(value: float) -> str:
-    return "" if np.isnan(value) else next(word for edge, word in _GRADES if value >= edge)
-
-
-def _scores(name: str, trials: dict[str, _Trial]) -> pd.DataFrame:
-    rows = []
-    for method, trial in trials.items():
-        samples = trial.found.samples
-        dates = (
-            (samples["hit_rate"] - samples["false_alarm_rate"]).dropna()
-            if "hit_rate" in samples
-            else []
-        )
-        row = {
-            "model": name,
-            "method": method,
-            "samples": len(samples),
-            "bubble": trial.median("gap_correlation"),
-            "raw_price": trial.median("price_correlation"),
-            "shock": trial.median("shock_correlation"),
-            "dates": np.median(dates) if len(dates) else np.nan,
-        }
-        grades = {f"{key}_verdict": _grade(float(row[key])) for key in ("bubble", "shock", "dates")}
-        rows.append(row | grades | {"without_bubbles": _without_bubble(method, trial)})
-    return pd.DataFrame(rows)
 
 
 def _add_scores(report: Report, table: pd.DataFrame) -> None:
@@ -179,7 +81,7 @@ def _true_against_estimated(
         )
 
 
-def _describe(report: Report, model: StructuralModel, method: str, trial: _Trial) -> None:
+def _describe(report: Report, model: StructuralModel, method: str, trial: Trial) -> None:
     key, found = method.lower().replace("-", "_"), trial.found
     report.section(method)
     sets = {
@@ -238,26 +140,17 @@ def _sentence(row: pd.Series) -> str:
     )
 
 
-def _notes(trials: dict[str, _Trial], prefix: str = "") -> list[str]:
-    notes = []
-    for method, trial in trials.items():
-        for economy, where in ((trial.found, method), (trial.placebo, f"{method} without bubbles")):
-            for note in economy.notes if economy else ():
-                if "gave no result" in note:
-                    notes.append(f"{prefix}{where}: {note}")
-                elif economy is trial.found:
-                    notes.append(prefix + note)
-    return list(dict.fromkeys(notes))
-
-
 def _all(options: Options, samples: int, periods: int) -> Report:
     report = Report("validate", "Every method against every model", f"Samples of {periods} periods")
     report.section("The table")
     tables, notes = [], []
     for name in NAMES:
-        trials = _run(structural.build(name, ()), samples, periods, options.for_model(name), report)
-        tables.append(_scores(name, trials))
-        notes += _notes(trials, f"{name}: ")
+        trials = run_trials(
+            structural.build(name, ()), samples, periods, options.for_model(name), report
+        )
+        tables.append(scores(name, trials))
+        notes += [f"{name}: {note}" for note in notes_of(trials)]
+        report.cautions += [f"{name}: {failure}" for failure in failures_of(trials)]
     table = pd.concat(tables, ignore_index=True)
     _add_scores(report, table)
     for method, rows in table.groupby("method", sort=False):
@@ -267,9 +160,8 @@ def _all(options: Options, samples: int, periods: int) -> Report:
             ("shock", "the shocks"),
             ("dates", "the dates"),
         ):
-            graded = rows[rows[f"{key}_verdict"] != ""].groupby(f"{key}_verdict", sort=False)[
-                "model"
-            ]
+            verdicts = rows[f"{key}_verdict"]
+            graded = rows["model"][verdicts != ""].groupby(verdicts, sort=False)
             if len(graded):
                 parts.append(
                     f"{words.capitalize()}: "
@@ -277,13 +169,10 @@ def _all(options: Options, samples: int, periods: int) -> Report:
                     + "."
                 )
         report.findings.append(f"{method}. {' '.join(parts)}")
-    report.cautions += [note for note in notes if "gave no result" in note]
     report.cautions.append(
         "Each model rests on assumed parameters and mappings, which 'bubbles model NAME' lists."
     )
-    report.section(
-        "How the samples were made", *(note for note in notes if "gave no result" not in note)
-    )
+    report.section("How the samples were made", *notes)
     return report
 
 
@@ -321,10 +210,10 @@ def study(
                 "Max-FEV uses "
                 f"{listed([f'{key} = {value:.4g}' for key, value in settings.items()])}."
             )
-        trials = _run(model, samples, periods, options, report)
-        table = _scores(name, trials)
+        trials = run_trials(model, samples, periods, options, report)
+        table = scores(name, trials)
         report.findings = [_sentence(row) for _, row in table.iterrows()]
-        report.cautions += _notes(trials)
+        report.cautions += notes_of(trials) + failures_of(trials)
         _add_scores(report, table)
         for method, trial in trials.items():
             _describe(report, model, method, trial)

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from empirics import on_cluster
-from empirics.comparison import recover
-from empirics.structural import MiaoWangXu
+from empirics.comparison import match_responses, recover
+from empirics.structural import GuerronHiranoJinnai, MiaoWangXu
 from empirics.switching import SwitchingSVAR
 from empirics.var import BubbleVAR, sweep
 from tests.simulated import bubble_economy, switching_economy
@@ -22,13 +22,22 @@ def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(tmp_path):
         BubbleVAR(bubble_economy()[0]),
     )
 
+    sample = GuerronHiranoJinnai().simulate(40).panel
+    observed = pd.DataFrame({"gdp_growth": sample["gdp"].diff(), "stock_ratio": sample["price"]})
+
     def work(progress=None, checkpoint=None):
         fitted = svar.fit(800, effort=0.02, progress=progress, checkpoint=checkpoint)
         ends = pd.period_range("1990Q1", "2009Q4", freq="Q")
+        bands = var.fit(200)
+        free = {"collateral": (0.1, 0.99)}  # The top of this range has no equilibrium.
+        match = match_responses(MiaoWangXu(), bands.responses, free, horizon=12, starts=2)
+        assert match.failures
         return [
+            match.estimates.assign(tried=match.evaluations, failed=match.failures),
+            GuerronHiranoJinnai().fit(observed, draws=40, chains=2).parameters,
             fitted.probabilities,
             fitted.mdd,
-            var.fit(200).tables()["irf"],
+            bands.tables()["irf"],
             sweep(var, ends=ends),
             recover(MiaoWangXu(), 6).samples,
         ]

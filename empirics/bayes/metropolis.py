@@ -10,21 +10,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from scipy import optimize
 
 from empirics._parallel import generator, run_tasks
 from empirics._types import Array, Progress
 from empirics.bayes import evidence
 from empirics.bayes.chains import Arrays, Checkpoint, Schedule, fingerprint, run_chains
-from empirics.bayes.diagnostics import diagnose
+from empirics.bayes.estimate import Estimate
+from empirics.bayes.mode import Mode, approximation, climb
 from empirics.bayes.priors import Priors
-from empirics.bayes.storage import save_draws
 from empirics.errors import EmpiricsError
 
 LogLikelihood = Callable[[Array], float]
@@ -32,36 +31,6 @@ LogLikelihood = Callable[[Array], float]
 _ACCEPTANCE = 0.25
 _WARM_UP_ROUNDS = 20
 _START_STREAM, _WARM_UP_STREAM, _BRIDGE_STREAM, _NEAR_STREAM = 111, 112, 113, 114
-_FLATTEST = 0.05
-"""Least curvature credited to any direction in free coordinates when proposals are shaped."""
-
-
-@dataclass(frozen=True, eq=False)
-class Mode:
-    """The highest point found.
-
-    Attributes
-    ----------
-    values : ndarray
-        The parameters that maximise prior times likelihood.
-    log_likelihood, log_posterior : float
-        There; the second is not normalised.
-    centre, covariance : ndarray
-        The normal approximation in free coordinates, around the mode of their own density. That
-        mode is interior even when ``values`` lies on a bound.
-    laplace : float
-        The log marginal likelihood under that approximation; NaN if the point is not a peak.
-    peaks : ndarray
-        The height that the search reached from each start, in free coordinates, highest first.
-    """
-
-    values: Array
-    log_likelihood: float
-    log_posterior: float
-    centre: Array
-    covariance: Array
-    laplace: float
-    peaks: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,37 +47,6 @@ class Posterior:
             return -math.inf
         total = log_prior + self.log_likelihood(values) + jacobian * log_jacobian
         return total if math.isfinite(total) else -math.inf
-
-    def _climb(self, free: Array, jacobian: bool = True) -> tuple[float, Array]:
-        """Run BFGS, afresh from where it stops, until it gains nothing."""
-        height = self.log_density(free, jacobian)
-        if height == -math.inf:
-            return height, free
-        floor = height - 1e3  # A finite value lets the line search back away from a cliff.
-        for _ in range(10):
-            found = optimize.minimize(
-                lambda point: -max(self.log_density(point, jacobian), floor),
-                free,
-                method="BFGS",
-                options={"gtol": 1e-3, "eps": 1e-6},
-            )
-            gain, height, free = -found.fun - height, -found.fun, found.x
-            if found.success or gain < 1e-4:
-                break
-        return height, free
-
-    def _curvature(self, centre: Array, step: float = 2e-3) -> Array:
-        """Return minus the Hessian, by central differences."""
-        steps, peak = step * np.eye(len(centre)), self.log_density(centre)
-
-        def fall(move: Array) -> float:
-            return 2 * peak - self.log_density(centre + move) - self.log_density(centre - move)
-
-        own = [fall(move) for move in steps]
-        curvature = np.diag(own)
-        for i, j in zip(*np.tril_indices(len(centre), -1), strict=True):
-            curvature[i, j] = curvature[j, i] = (fall(steps[i] + steps[j]) - own[i] - own[j]) / 2
-        return curvature / step**2
 
     def mode(
         self,
@@ -128,7 +66,8 @@ class Posterior:
         draws = self.priors.draw(20 * random_starts, generator(seed, _START_STREAM))
         for group in draws.reshape(random_starts, 20, len(self.priors.names)):
             points.append(max(map(self.priors.to_free, group), key=self.log_density))
-        ends = run_tasks(self._climb, points, jobs=jobs, progress=progress, stage=stage)
+        ascend = partial(climb, self.log_density)
+        ends = run_tasks(ascend, points, jobs=jobs, progress=progress, stage=stage)
         ends.sort(key=lambda end: -end[0])
         if not ends or ends[0][0] == -math.inf:
             raise EmpiricsError(
@@ -136,15 +75,8 @@ class Posterior:
                 "there, or cannot have produced these data. Check the data and the fixed values."
             )
         height, centre = ends[0]
-        with np.errstate(invalid="ignore"):
-            curvature = self._curvature(centre)
-        if np.isfinite(curvature).all():
-            roots, axes = np.linalg.eigh(curvature)
-            volume = np.log(2 * math.pi / roots).sum() / 2 if roots[0] > 0 else math.nan
-            covariance = axes / np.maximum(abs(roots), _FLATTEST) @ axes.T
-        else:  # The peak touches a region without solutions; the warm-up must learn the shape.
-            volume, covariance = math.nan, 0.01 * np.eye(len(centre))
-        top, free = self._climb(centre, jacobian=False)
+        volume, covariance = approximation(self.log_density, centre)
+        top, free = climb(partial(self.log_density, jacobian=False), centre)
         values, log_prior, _ = self.priors.from_free(free)
         peaks = np.array([end[0] for end in ends])
         return Mode(values, top - log_prior, top, centre, covariance, height + volume, peaks)
@@ -284,62 +216,3 @@ class Posterior:
             pd.DataFrame(rows, columns=["method", "log_mdd", "std_error"]),
             settings,
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """Draws from a posterior.
-
-    Attributes
-    ----------
-    draws, log_posterior : ndarray
-        Shapes ``(chain, draw, parameter)`` and ``(chain, draw)``.
-    acceptance : ndarray
-        Each chain's share of accepted proposals.
-    unsolved : int
-        Proposals refused because the model had no solution there.
-    marginal_likelihood : DataFrame
-        ``method, log_mdd, std_error``, with bridge sampling first. NaN marks a method that these
-        draws cannot support.
-    settings : dict
-        Everything that the draws depend on.
-    """
-
-    priors: Priors
-    mode: Mode
-    draws: Array
-    log_posterior: Array
-    acceptance: Array
-    unsolved: int
-    marginal_likelihood: pd.DataFrame
-    settings: dict[str, Any]
-
-    def _named(self) -> dict[str, Array]:
-        return dict(zip(self.priors.names, np.moveaxis(self.draws, -1, 0), strict=True))
-
-    def spaced(self, count: int) -> Array:
-        """Return at most ``count`` draws, evenly spaced over all chains, a row each."""
-        flat = self.draws.reshape(self.log_posterior.size, -1)
-        return flat[np.linspace(0, len(flat) - 1, min(count, len(flat))).astype(int)]
-
-    def diagnostics(self) -> pd.DataFrame:
-        """Return ``parameter, r_hat, ess`` for each parameter and the log posterior."""
-        return diagnose(self._named() | {"log_posterior": self.log_posterior})
-
-    def summary(self, level: float = 0.9) -> pd.DataFrame:
-        """Return the priors' table with ``mode, mean, sd`` and the interval ``lower, upper``."""
-        flat = self.draws.reshape(self.log_posterior.size, -1)
-        lower, upper = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
-        moments = {"mode": self.mode.values, "mean": flat.mean(axis=0), "sd": flat.std(axis=0)}
-        return self.priors.table().assign(**moments, lower=lower, upper=upper)
-
-    def save(self, path: Path | str, kind: str) -> None:
-        """Write the draws as netCDF, which ArviZ and ``storage.load_draws(path, kind)`` read."""
-        axes = ("chain", "draw")
-        coords = dict(zip(axes, map(np.arange, self.log_posterior.shape), strict=True))
-        groups = {
-            "posterior": xr.Dataset({k: (axes, v) for k, v in self._named().items()}, coords),
-            "sample_stats": xr.Dataset({"lp": (axes, self.log_posterior)}, coords),
-            "mode": xr.Dataset(dict(zip(self.priors.names, self.mode.values, strict=True))),
-        }
-        save_draws(path, kind, groups, self.settings)

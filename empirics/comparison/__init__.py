@@ -2,7 +2,8 @@
 
 from empirics.comparison._compare import Comparison, compare
 from empirics.comparison._dating import recover_explosive, recover_regimes
-from empirics.comparison._matching import Match, match_responses
+from empirics.comparison._match import Match
+from empirics.comparison._matching import match_responses
 from empirics.comparison._moments import hp_moments
 from empirics.comparison._recovery import Recovery, recover
 

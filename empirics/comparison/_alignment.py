@@ -71,9 +71,19 @@ class Alignment:
         labels = self.data.estimate
         return (labels["variable"] == self.unit_variable) & (labels["horizon"] == self.unit_horizon)
 
+    @property
+    def unit(self) -> tuple[str, int]:
+        """The variable and horizon that set the scale, which the responses must reach."""
+        if (last := self.data.estimate.sizes["horizon"] - 1) < self.unit_horizon:
+            raise EmpiricsError(
+                f"The model's counterpart sets the scale by '{self.unit_variable}' at horizon "
+                f"{self.unit_horizon}, but these responses end at {last}. Use a longer horizon."
+            )
+        return self.unit_variable, self.unit_horizon
+
     def normalized(self) -> Alignment:
         """Scale each side, in each regime, to a unit effect on ``unit_variable``."""
-        unit = (self.unit_variable, self.unit_horizon)
+        unit = self.unit
         return replace(self, model=self.model.normalized(*unit), data=self.data.normalized(*unit))
 
 

@@ -40,6 +40,17 @@ class Comparison(Result):
         self._pair, self._turned = pair, turned
         self.model, self.data, self.missing = pair.model, pair.data, pair.missing
 
+    def _adding(self, others: Mapping[str, Comparison]) -> Comparison:
+        """Add missing variables, each from the comparison that it names."""
+
+        def joined(side: str) -> Responses:
+            added = [getattr(c, side).select(variables=[name]) for name, c in others.items()]
+            return Responses._joined([getattr(self, side), *added])
+
+        missing = tuple(name for name in self.missing if name not in others)
+        pair = replace(self._pair, model=joined("model"), data=joined("data"), missing=missing)
+        return Comparison(pair, self._turned)
+
     def _edges(self) -> list[xr.DataArray]:
         """Return the data's band at the point where the estimate is scaled to 1."""
         place = {"variable": self._pair.unit_variable, "horizon": self._pair.unit_horizon}
@@ -83,7 +94,8 @@ class Comparison(Result):
         when = f"{pair.unit_horizon} {unit}s after the shock" if pair.unit_horizon else "on impact"
         return f"Both sides are scaled to a unit effect on {label(pair.unit_variable)} {when}."
 
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
         return [
             (f"In {row['regime'].replace('_', ' ')}, the" if "regime" in row else "The")
             + f" model is inside the data's {self.data.level:.0%} bands at {row['inside']:.0%} of "
@@ -99,9 +111,8 @@ class Comparison(Result):
             cautions.append(f"Not compared, because the data lack them: {', '.join(self.missing)}.")
         if self._turned:
             cautions.append(
-                f"On one side the shock lowers {label(self._pair.unit_variable)} where the "
-                "scale is "
-                "set, so the scaling turns that side's responses over."
+                f"On one side the shock lowers {label(self._pair.unit_variable)} where the scale "
+                "is set, so the scaling turns that side's responses over."
             )
         if bool((self._edges()[0] <= 0).any()):
             cautions.append(
@@ -128,8 +139,7 @@ class Comparison(Result):
                     self.model, estimate=self.model.estimate * edge
                 )
         if self.data.regimes:
-            chosen = self.data.select(regimes=[regime or self.data.regimes[0]]).regimes[0]
-            sets = {k: v._map(lambda a: a.sel(regime=chosen, drop=True)) for k, v in sets.items()}
+            sets = {k: v._in_regime(regime or self.data.regimes[0]) for k, v in sets.items()}
         return plot_responses(sets, labels)
 
 

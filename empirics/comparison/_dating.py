@@ -71,7 +71,7 @@ def recover_regimes(
     rows, responses = zip(*found.kept, strict=True)
     estimated = across_samples(responses[0], [each.estimate.values for each in responses])
     short = f"The SVAR's chains are short here: {_DRAWS:,} draws a sample."
-    return Recovery(model, pd.DataFrame(rows), estimated, (*found.cautions, short))
+    return Recovery(model, pd.DataFrame(rows), estimated, (*found.notes, short), found.failures)
 
 
 def recover_explosive(
@@ -124,4 +124,4 @@ def recover_explosive(
 
     stage = "Explosive-root tests on simulated samples"
     found = over_samples(model, estimate, samples, periods, seed, jobs, progress, stage)
-    return Recovery(model, pd.DataFrame(found.kept), None, tuple(found.cautions))
+    return Recovery(model, pd.DataFrame(found.kept), None, found.notes, found.failures)

@@ -46,16 +46,18 @@ class Recovery(Result):
         A row per sample that gave a result, and a column per measure.
     estimated : Responses or None
         The median of the estimated responses, with each sample's as a draw and 90% bands.
-    notes : tuple of str
-        How the samples were made, and how many failed.
+    notes, failures : tuple of str
+        How the samples were made; how many gave no result, and why.
     """
 
     model: StructuralModel
     samples: pd.DataFrame
     estimated: Responses | None
     notes: tuple[str, ...]
+    failures: tuple[str, ...]
 
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
         return [
             f"{row.measure}: median {row.median:.2f} (90% of {row.samples} samples between "
             f"{row.lower:.2f} and {row.upper:.2f})"
@@ -64,7 +66,7 @@ class Recovery(Result):
 
     def cautions(self) -> list[str]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return list(self.notes)
+        return [*self.notes, *self.failures]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``recovery``, the spread of each measure, and ``samples``."""
@@ -172,4 +174,6 @@ def recover(
         paths[0], shocks=["bubble"], variables=labels[0], periods_per_year=model.periods_per_year,
         units={"real_rate": "points per period"},
     )  # fmt: skip
-    return Recovery(model, pd.DataFrame(rows), across_samples(first, paths), tuple(found.cautions))
+    return Recovery(
+        model, pd.DataFrame(rows), across_samples(first, paths), found.notes, found.failures
+    )

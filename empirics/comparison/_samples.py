@@ -24,7 +24,8 @@ class Outcomes(Generic[Outcome]):
     """What the samples gave, and what a reader must be told about them."""
 
     kept: list[Outcome]
-    cautions: list[str]
+    notes: tuple[str, ...]
+    failures: tuple[str, ...]
 
 
 def correlation(first: Any, second: Any) -> float:
@@ -81,11 +82,12 @@ def over_samples(
         raise EmpiricsError(
             f"None of {samples} simulated samples gave a result. The first: {errors[0]}"
         )
-    cautions = list(notes)
+    failures = []
     for kind, count in Counter(type(error) for error in errors).items():
         example = str(next(error for error in errors if type(error) is kind)).partition(". ")[0]
-        cautions.append(f"{count} of {samples:,} samples gave no result. One example: {example}.")
-    return Outcomes([o for o in outcomes if not isinstance(o, EmpiricsError)], cautions)
+        failures.append(f"{count} of {samples:,} samples gave no result. One example: {example}.")
+    kept = [outcome for outcome in outcomes if not isinstance(outcome, EmpiricsError)]
+    return Outcomes(kept, tuple(notes), tuple(failures))
 
 
 def spread_of(samples: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from empirics._panel import stretch
+
 
 def spans(flags: pd.Series, min_duration: int = 1) -> list[tuple[pd.Period, pd.Period]]:
     """Return the first and last period of each run of at least ``min_duration`` true flags."""
@@ -32,3 +34,8 @@ def episodes(
     """
     rows = [(method, regime, a, b, len(flags.loc[a:b])) for a, b in spans(flags, min_duration)]
     return pd.DataFrame(rows, columns=["method", "regime", "start", "end", "periods"])
+
+
+def in_words(flags: pd.Series) -> str:
+    """List the runs of true flags for a reader. With none, the text is empty."""
+    return ", ".join(stretch(first, last) for first, last in spans(flags))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,22 +10,15 @@ from scipy.ndimage import maximum_filter1d
 
 from empirics._panel import spell
 from empirics._parallel import generator, run_tasks
-from empirics._result import Result
 from empirics._types import Array, Progress
-from empirics.dating._episodes import episodes
 from empirics.dating._recursive import design, sequences
+from empirics.dating._result import ExplosiveTests, summarised
 from empirics.errors import EmpiricsError, PanelError, _unknown
 from empirics.responses import _quantiles
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from empirics.plots.series import Spans
 
 METHODS = {"simulation": "simulated random walks", "wild": "wild bootstrap samples"}
 MAX_LENGTH, MAX_LAGS = 50_000, 24
 _MAX_VALUES = 200_000_000
-_LEVELS = (0.90, 0.95, 0.99)
 _CHUNK, _STREAM = 50, 31
 _TWO_YEARS = {"D": 504, "M": 24, "Q": 8, "Y": 2}
 
@@ -61,6 +53,11 @@ class Explosive:
                 f"{count:,} and {lags}."
             )
         window = int(count * 0.01 + 1.8 * math.sqrt(count)) if min_window is None else min_window
+        if count < (fewest := 2 * lags + 4):
+            raise PanelError(
+                f"'{name}' has {count} observations, and a test with {lags} lags needs at least "
+                f"{fewest}. Use a longer series."
+            )
         if not lags + 3 <= window < count - lags:
             raise EmpiricsError(
                 f"With {count} observations and {lags} lags, the smallest window must be from "
@@ -153,7 +150,7 @@ class Explosive:
 
         stage = "Drawing critical values"
         parts = run_tasks(work, range(0, draws, _CHUNK), jobs=jobs, progress=progress, stage=stage)
-        null = np.concatenate([_statistics(part) for part in parts])
+        null = np.concatenate([summarised(part) for part in parts])
         critical = np.empty(observed.shape)
         for part in parts if control > 1 else []:
             trailing = maximum_filter1d(
@@ -162,9 +159,8 @@ class Explosive:
             part[:] = np.where(np.isinf(trailing), np.nan, trailing)
         for start in range(0, observed.shape[1], 500):
             dates = np.s_[..., start : start + 500]
-            critical[dates] = _quantiles(np.concatenate([part[dates] for part in parts]), [level])[
-                0
-            ]
+            drawn = np.concatenate([part[dates] for part in parts])
+            (critical[dates],) = _quantiles(drawn, [level])
         settings = {
             "draws": draws,
             "method": method,
@@ -173,123 +169,3 @@ class Explosive:
             "control": control,
         }
         return ExplosiveTests(self, observed, critical, null, settings)
-
-
-def _statistics(paths: Array) -> Array:
-    """Return ADF, SADF and GSADF, shape (..., 3), from sequences of shape (..., 2, T)."""
-    return np.concatenate([paths[..., :1, -1], np.fmax.reduce(paths, axis=-1)], axis=-1)
-
-
-class ExplosiveTests(Result):
-    """A fitted `Explosive`.
-
-    Attributes
-    ----------
-    statistics : DataFrame
-        Rows ``adf``, ``sadf`` and ``gsadf``; columns ``statistic, value, critical_90,
-        critical_95, critical_99, p_value``.
-    sequences : DataFrame
-        By date: the forward recursion ``adf``, whose maximum is SADF, and ``bsadf``, each with its
-        own critical values.
-    episodes : DataFrame
-        Columns ``method, regime, start, end, periods, direction``: BSADF above its critical value.
-    """
-
-    def __init__(
-        self, model: Explosive, observed: Array, critical: Array, null: Array, settings: dict
-    ) -> None:
-        self.model, self._settings, values = model, settings, _statistics(observed)
-        columns = {
-            f"critical_{q:.0%}"[:-1]: c
-            for q, c in zip(_LEVELS, _quantiles(null, _LEVELS), strict=True)
-        }
-        chances = np.where(
-            np.isnan(values), np.nan, (1 + (null >= values).sum(axis=0)) / (1 + len(null))
-        )
-        self.statistics = pd.DataFrame(
-            {"statistic": ["adf", "sadf", "gsadf"], "value": values, **columns, "p_value": chances}
-        )
-        self.sequences = pd.DataFrame(
-            np.column_stack([observed[0], critical[0], observed[1], critical[1]]),
-            model.series.index[-observed.shape[1] :].rename("date"),
-            ["adf", "adf_critical", "bsadf", "bsadf_critical"],
-        )
-        above = self.sequences["bsadf"] > self.sequences["bsadf_critical"]
-        self.episodes = episodes(above, "bsadf", "explosive", settings["min_duration"])
-        # A steepening fall is explosive too. Judge by where the episode stands against its run-up.
-        before = model.series.rolling(model.min_window, min_periods=1).mean().shift()
-        self.episodes["direction"] = [
-            "rise" if model.series.loc[e.start : e.end].mean() > before[e.start] else "fall"
-            for e in self.episodes.itertuples()
-        ]
-
-    def _findings(self) -> list[str]:
-        test, last = self.statistics.iloc[2], self.sequences.iloc[-1]
-        verdict = (
-            "grew explosively at some time"
-            if test["p_value"] <= 0.05
-            else "shows no explosive growth"
-        )
-        longest = (
-            self.episodes.nlargest(8, "periods").sort_index()
-            if len(self.episodes)
-            else self.episodes
-        )
-        spells = [
-            f"{e.start} to {e.end}" + (" (a fall)" if e.direction == "fall" else "")
-            for e in longest.itertuples()
-        ]
-        opening = (
-            f"The longest of {len(self.episodes)} episodes"
-            if len(longest) < len(self.episodes)
-            else "Episodes"
-        )
-        side = "above" if last["bsadf"] > last["bsadf_critical"] else "not above"
-        return [
-            f"At the 5% level the series {verdict}: GSADF is {test['value']:.2f} against a "
-            f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.2g}).",
-            f"{opening} of {self._settings['min_duration']} periods or more: "
-            f"{', '.join(spells) or 'none'}.",
-            f"In {self.sequences.index[-1]}, BSADF was {last['bsadf']:.2f}, {side} its critical "
-            f"value of {last['bsadf_critical']:.2f}.",
-        ]
-
-    def cautions(self) -> list[str]:
-        """Return what a reader must know before quoting the numbers, a sentence each."""
-        cautions = []
-        if undefined := self.sequences["bsadf"].isna().sum():
-            cautions.append(
-                f"{undefined} dates have no statistic, because the series had not yet varied."
-            )
-        if self._settings["method"] == "simulation":
-            cautions.append(
-                "These critical values assume constant volatility, and changes that the lags "
-                "leave uncorrelated. Otherwise the tests reject too often: try the wild bootstrap "
-                "and more lags."
-            )
-        if len(self.episodes) and self.statistics["p_value"].iloc[2] > 0.05:
-            cautions.append("GSADF does not reject, so the dated episodes may be chance.")
-        return cautions
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return ``explosive``, ``sequences`` and ``episodes``."""
-        return {
-            "explosive": self.statistics,
-            "sequences": self.sequences,
-            "episodes": self.episodes,
-        }
-
-    def plot(self, recessions: Spans = ()) -> Figure:
-        """Draw the series with its episodes, and each sequence with its critical values."""
-        from empirics.plots.series import Chart, plot_series
-
-        series, edge = self.model.series, f"{self._settings['level']:.0%} critical value"
-        inside = pd.Series(np.nan, series.index)
-        for episode in self.episodes.itertuples():
-            inside.loc[episode.start : episode.end] = series.loc[episode.start : episode.end]
-        lines = pd.DataFrame({"Explosive episodes": inside, "Series": series})
-        charts = [Chart(str(series.name or "Series"), "", lines, faint=("Series",))]
-        for name, title in (("bsadf", "BSADF"), ("adf", "Forward ADF")):
-            pair = self.sequences[[name, f"{name}_critical"]].set_axis([title, edge], axis=1)
-            charts.append(Chart(title, "t ratio", pair))
-        return plot_series(charts, recessions)

@@ -64,9 +64,8 @@ def years(index: pd.Index) -> Array:
 
 def extent(first: pd.Period, last: pd.Period) -> tuple[float, float]:
     """Return where a spell begins and ends, in years."""
-    return 1970 + first.asfreq("M", "start").ordinal / 12, 1970 + (
-        last.asfreq("M", "end").ordinal + 1
-    ) / 12
+    start, end = first.asfreq("M", "start").ordinal, last.asfreq("M", "end").ordinal + 1
+    return 1970 + start / 12, 1970 + end / 12
 
 
 def _stack(axes: Axes, parts: pd.DataFrame) -> dict[str, Any]:

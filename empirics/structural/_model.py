@@ -11,7 +11,8 @@ from typing import Any, ClassVar, Literal, Self
 
 import pandas as pd
 
-from empirics.errors import EmpiricsError, _unknown
+from empirics._panel import CODES
+from empirics.errors import EmpiricsError, _counted, _unknown
 from empirics.responses import Responses
 
 Value = float | int | bool | str
@@ -71,7 +72,7 @@ class Parameter:
         return type(self.default)(number)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """A simulated sample with the truth behind it. All share one PeriodIndex.
 
@@ -97,6 +98,10 @@ class Simulation:
     shocks: pd.DataFrame
     regimes: pd.Series | None = None
     notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        heading = f"<Simulation of {len(self.panel)} periods: {', '.join(self.panel)}>"
+        return "\n".join([heading, *self.notes])
 
 
 @dataclass(frozen=True)
@@ -229,5 +234,13 @@ class StructuralModel(ABC):
 
     def _calendar(self, periods: int) -> pd.PeriodIndex:
         """Return made-up dates for a simulated sample."""
-        frequency = {1: "Y", 4: "Q", 12: "M"}[self.periods_per_year]
-        return pd.period_range("2000-01", periods=periods, freq=frequency, name="date")
+        count, code = _counted("number of periods", periods, 1), CODES[self.periods_per_year]
+        return pd.period_range("2000-01", periods=count, freq=code, name="date")
+
+    def _steady_values(self) -> pd.Series:
+        """Return the steady state by name."""
+        return self.steady_state().set_index("name")["value"]
+
+    def __repr__(self) -> str:
+        changes = ", ".join(f"{name}={value!r}" for name, value in self._changes.items())
+        return f"{type(self).__name__}({changes})"

@@ -1,6 +1,6 @@
 """First-order solutions of rational-expectations models, with or without regimes.
 
-A model writes its nonlinear conditions once. ``linearize`` differentiates them, and ``solve``
+A model writes its nonlinear conditions once. ``_linearize`` differentiates them, and ``solve``
 finds the decision rule and says whether it is stable and unique::
 
     def conditions(lead, now, lag, shock, regime, next_regime):
@@ -15,60 +15,20 @@ finds the decision rule and says whether it is stable and unique::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from empirics._types import Array
-from empirics.errors import EmpiricsError, EquilibriumError
+from empirics.errors import EquilibriumError, _counted
+from empirics.structural._linearize import LinearSystem
 
-Conditions = Callable[[Any, Any, Any, Any, int, int], Sequence[Any] | Mapping[str, Any]]
-"""``(lead, now, lag, shock, regime, next_regime)`` to residuals with expectation zero."""
-
-_STEP = 1e-30
 _SINGULAR = 1e13
 _UNIT = 1e-9  # A radius this close to one counts as one.
-
-
-@dataclass(frozen=True, eq=False)
-class LinearSystem:
-    """In regime i, ``Σ_j p_ij F_ij E[x(t+1) | j] + B_i x(t) + C_i x(t−1) + D_i e(t) = 0``.
-
-    Attributes
-    ----------
-    lead : ndarray, shape (regimes, regimes, variables, variables)
-        F, by today's regime and tomorrow's.
-    current, lag : ndarray, shape (regimes, variables, variables)
-        B and C.
-    shock : ndarray, shape (regimes, variables, shocks)
-        D.
-    transition : ndarray, shape (regimes, regimes)
-        ``p_ij``, the probability of moving from i to j. Rows sum to one.
-    """
-
-    lead: Array
-    current: Array
-    lag: Array
-    shock: Array
-    transition: Array
-    variables: tuple[str, ...]
-    shocks: tuple[str, ...]
-
-    @cached_property
-    def states(self) -> Array:
-        """Positions of the variables that appear with a lag."""
-        return np.flatnonzero(self.lag.any(axis=(0, 1)))
-
-    @cached_property
-    def forward(self) -> Array:
-        """Positions of the variables that appear with a lead."""
-        return np.flatnonzero(self.lead.any(axis=(0, 1, 2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,8 +105,7 @@ class Solution:
 
         The regime stays as it is, although agents expect it to switch.
         """
-        if horizon < 0:
-            raise EmpiricsError(f"The horizon must be 0 or more, not {horizon}.")
+        _counted("horizon", horizon, 0)
         paths = [self.impact]
         for _ in range(horizon):
             paths.append(self.persistence @ paths[-1])
@@ -164,89 +123,6 @@ class Solution:
         stacked = np.eye(count * size) + ahead.swapaxes(1, 2).reshape(count * size, -1)
         direct = np.einsum("ivs,is->iv", self.impact, means)
         return np.linalg.solve(stacked, direct.ravel()).reshape(count, size)
-
-
-def linearize(
-    conditions: Conditions,
-    steady: Mapping[str, float] | Sequence[Mapping[str, float]],
-    shocks: Sequence[str],
-    *,
-    transition: Array | Sequence[Sequence[float]] = ((1.0,),),
-    logs: Collection[str] = (),
-    tolerance: float = 1e-8,
-) -> LinearSystem:
-    """Differentiate equilibrium conditions by the complex step, which is exact to rounding.
-
-    Parameters
-    ----------
-    conditions : callable
-        Takes the variables at t+1, t and t−1 and the shocks at t, each with its names as
-        attributes, then today's regime and tomorrow's. Returns a residual per variable, as a list
-        or by name; their expectation at t is zero. Values are complex arrays, so use arithmetic
-        and numpy's functions, never ``math``, ``abs``, ``max`` or comparisons.
-    steady : mapping, or one mapping per regime
-        Each variable's steady state. Where regimes have their own, ``lead`` is expanded around
-        tomorrow's, and ``now`` and ``lag`` around today's.
-    shocks : sequence of str
-        Names of the innovations, which are zero in the steady state.
-    transition : array, shape (regimes, regimes)
-        Probability of moving from the row's regime to the column's.
-    logs : collection of str
-        Variables measured as log deviations. The others are deviations in level.
-    tolerance : float
-        The largest residual accepted at the steady state, relative to the condition's largest
-        derivative if that exceeds one.
-    """
-    chain = np.asarray(transition, dtype=float)
-    count = len(chain)
-    if chain.shape != (count, count) or (chain < 0).any() or not np.allclose(chain.sum(1), 1):
-        raise EmpiricsError(
-            "Transition probabilities must be a square table, each row summing to 1."
-        )
-    points = [steady] * count if isinstance(steady, Mapping) else list(steady)
-    names, size = tuple(points[0]), len(points[0])
-    if len(points) != count:
-        raise EmpiricsError(f"There are {len(points)} steady states for {count} regimes.")
-    if strays := [name for name in logs if name not in names]:
-        raise EmpiricsError(f"'{strays[0]}' is to be logged but has no steady state.")
-    levels = np.array([[point[name] for name in names] for point in points], dtype=float)
-    scales = np.where([name in logs for name in names], levels, 1.0)
-    if (flat := ~(scales > 0).all(axis=0)).any():
-        raise EquilibriumError(f"'{names[flat.argmax()]}' must be positive in the steady state.")
-
-    # Each of the arguments' entries takes its imaginary step in its own column.
-    cuts = [size, 2 * size, 3 * size]
-    steps = np.split(1j * _STEP * np.eye(3 * size + len(shocks)), cuts)
-    innovations = SimpleNamespace(**dict(zip(shocks, steps[3], strict=True)))
-
-    def around(regime: int, step: Array) -> SimpleNamespace:
-        values = levels[regime, :, None] + scales[regime, :, None] * step
-        return SimpleNamespace(**dict(zip(names, values, strict=True)))
-
-    values = np.empty((count, count, size, 3 * size + len(shocks)), dtype=complex)
-    for i, j in np.ndindex(count, count):
-        with np.errstate(all="ignore"):
-            found = conditions(
-                around(j, steps[0]), around(i, steps[1]), around(i, steps[2]), innovations, i, j
-            )
-        if len(found) != size:
-            raise EmpiricsError(f"There are {len(found)} conditions for {size} variables.")
-        labelled = found if isinstance(found, Mapping) else dict(enumerate(found, start=1))
-        for row, residual in enumerate(labelled.values()):
-            values[i, j, row] = residual
-
-    expected = np.einsum("ij,ijkl->ikl", chain, values)
-    slopes = expected.imag / _STEP
-    misses = np.abs(expected.real[..., 0]) / np.maximum(np.abs(slopes).max(axis=-1), 1)
-    if (failed := ~(misses <= tolerance) | ~np.isfinite(slopes).all(axis=-1)).any():
-        regime, row = np.argwhere(failed)[0]
-        raise EquilibriumError(
-            f"Condition '{list(labelled)[row]}' does not hold in the steady state, or has no "
-            f"derivative there: its residual is {expected.real[regime, row, 0]:.3g}."
-        )
-    _, current, lag, shock = np.split(slopes, cuts, axis=-1)
-    lead = values.imag[..., :size] / _STEP
-    return LinearSystem(lead, current, lag, shock, chain, names, tuple(shocks))
 
 
 def solve(system: LinearSystem, tolerance: float = 1e-12, iterations: int = 5000) -> Solution:
@@ -289,18 +165,6 @@ def solve(system: LinearSystem, tolerance: float = 1e-12, iterations: int = 5000
     persistence = np.zeros_like(system.lag)
     persistence[:, :, states] = rule
     return Solution(system, persistence, -inverse @ system.shock, inverse[:, None] @ lead)
-
-
-def ergodic(transition: Array) -> Array:
-    """Return the long-run share of time in each regime. Rows of ``transition`` sum to one."""
-    count = len(transition)
-    balance = np.vstack([transition.T - np.eye(count), np.ones(count)])
-    shares, _, rank, _ = np.linalg.lstsq(balance, np.eye(count + 1)[-1])
-    if rank < count:
-        raise EquilibriumError(
-            "More than one regime is never left, so the long-run shares are not unique."
-        )
-    return np.clip(shares, 0, 1)
 
 
 def _recede(

@@ -140,9 +140,8 @@ class Effects:
         for regime, chance in probabilities.assign(all=1.0).items():
             for name, values in series.items():
                 weights = (chance + 1e-300).where(values.reindex(chance.index).notna())
-                mean = (weights * values).sum(min_count=1) / (weights.sum() or np.nan)
-                spread = (weights * (values - mean) ** 2).sum(min_count=1) / (
-                    weights.sum() or np.nan
-                )
+                total = weights.sum() or np.nan
+                mean = (weights * values).sum(min_count=1) / total
+                spread = (weights * (values - mean) ** 2).sum(min_count=1) / total
                 rows.append((regime, name, mean, spread**0.5))
         return pd.DataFrame(rows, columns=["regime", "variable", "mean", "std"])

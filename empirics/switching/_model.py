@@ -299,9 +299,8 @@ class SwitchingSVAR:
         def advance(
             arrays: dict[str, Array], kept: int, thin: int, rng: np.random.Generator
         ) -> dict[str, Array]:
-            return _gibbs.sweep(layout, State(**arrays), np.ones(kept * thin), rng, keep=kept)[
-                1
-            ]._asdict()
+            _, drawn = _gibbs.sweep(layout, State(**arrays), np.ones(kept * thin), rng, keep=kept)
+            return drawn._asdict()
 
         starts = [{name: value.copy() for name, value in start.items()} for start in starts]
         for chain, start in enumerate(starts):  # Two chains may start from copies of one particle.

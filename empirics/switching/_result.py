@@ -81,10 +81,9 @@ class Regimes(Result):
         system, states = self.model._layout.system, self._posterior.spaced(_density.CHUNK)[0]
         joint = _filter.probabilities(system, states.theta, states.zeta, states.transitions)[2]
         chain, k = next((c, k) for name, c, k in self._regimes if name == regime)
-        edges = _band(_labels.marginal(system, joint[:, 1:], chain)[..., k], self._about["level"])
-        return pd.Series(edges[0], self.probabilities.index), pd.Series(
-            edges[2], self.probabilities.index
-        )
+        chances, dates = _labels.marginal(system, joint[:, 1:], chain), self.probabilities.index
+        lower, _, upper = _band(chances[..., k], self._about["level"])
+        return pd.Series(lower, dates), pd.Series(upper, dates)
 
     @cached_property
     def episodes(self) -> pd.DataFrame:
@@ -187,7 +186,8 @@ class Regimes(Result):
             return "an undefined amount"
         return f"{middle:+.2f}% ({own.level:.0%} band {lower:+.2f} to {upper:+.2f})"
 
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
         findings, model = [], self.model
         year, variables = periods_per_year(model.panel.index), list(model.panel)
         lead = next((r for r in ("high_finance", "high_variance") if r in self.probabilities), None)
@@ -216,11 +216,19 @@ class Regimes(Result):
             findings.append(
                 f"{where} one-point tightening moves the price by "
                 f"{self._effect(self.responses, regime, price, 0)} on impact; after "
-                f"{soon / year:g} "
-                f"years it moves {gdp}the bubble by "
+                f"{soon / year:g} years it moves {gdp}the bubble by "
                 f"{self._effect(self.responses, regime, 'gap', soon)}."
             )
         return findings
+
+    def _lacks_boom(self) -> bool:
+        """Say whether there are finance regimes that hardly differ in the price's growth."""
+        if "high_finance" not in self.probabilities:
+            return False
+        names = ["high_finance", "low_finance"]
+        growth = self.moments.set_index(["variable", "regime"]).loc["equity_return"].loc[names]
+        noise = np.sqrt((growth["std"] ** 2 / self.probabilities[names].sum().clip(1)).sum())
+        return bool(growth["mean"].iloc[0] - growth["mean"].iloc[1] < 2 * noise)
 
     def _sampling_cautions(self) -> list[str]:
         about, problem = self._about, convergence_problem(self.diagnostics)
@@ -229,25 +237,20 @@ class Regimes(Result):
         for name, periods in self.probabilities.sum().items():
             if periods < _NEARLY_EMPTY:
                 cautions.append(
-                    f"The regime {name} holds only {periods:.1f} periods, so its parameters "
-                    "rest on "
-                    "the prior or on outliers. Consider a model with fewer regimes."
+                    f"The regime {name} holds only {periods:.1f} periods, so its parameters rest "
+                    "on the prior or on outliers. Consider a model with fewer regimes."
                 )
         if about["draws_made"] != about["draws"]:
             cautions.append(
                 f"{about['draws_made']:,} draws were made, not {about['draws']:,}, so that "
                 f"{about['chains']} chains thinned by {about['thin']} keep equally many."
             )
-        if "high_finance" in self.probabilities:
-            names = ["high_finance", "low_finance"]
-            growth = self.moments.set_index(["variable", "regime"]).loc["equity_return"].loc[names]
-            noise = np.sqrt((growth["std"] ** 2 / self.probabilities[names].sum().clip(1)).sum())
-            if growth["mean"].iloc[0] - growth["mean"].iloc[1] < 2 * noise:
-                cautions.append(
-                    "The price's growth differs between the finance regimes by less than two "
-                    "standard errors. They differ in something else, such as the policy rule, so "
-                    "do not read high finance as a boom."
-                )
+        if self._lacks_boom():
+            cautions.append(
+                "The price's growth differs between the finance regimes by less than two standard "
+                "errors. They differ in something else, such as the policy rule, so do not read "
+                "high finance as a boom."
+            )
         if (error := self.mdd["std_error"].iloc[0]) > 1:
             cautions.append(
                 f"The marginal data density has a standard error of {error:.1f} log points, so the "

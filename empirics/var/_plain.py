@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import orth
 
 from empirics._panel import check_estimable, checked_panel, lagged, periods_per_year
+from empirics._result import Result
 from empirics._types import Array
 from empirics.errors import EmpiricsError, _unknown
 from empirics.responses import Responses
 from empirics.var import _algebra, _max_share
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_HORIZON = 1200
 
@@ -26,8 +31,8 @@ def check_horizon(name: str, horizon: int, least: int = 0) -> None:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Shock:
+@dataclass(frozen=True, eq=False, repr=False)
+class Shock(Result):
     """One identified shock of one standard deviation.
 
     Attributes
@@ -46,6 +51,28 @@ class Shock:
     responses: Responses
     variance_shares: pd.DataFrame
     direction: Array
+
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
+        last = self.variance_shares.iloc[-1]
+        shares = ", ".join(f"{name} {share:.0%}" for name, share in last.items())
+        return [f"Over horizons 0 to {last.name}, its shares of the variances are: {shares}."]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        return ["These are least-squares estimates, without bands."]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``shocks``, ``irf`` and ``fevd``."""
+        shares = (
+            self.variance_shares.rename_axis(columns="variable").unstack().reset_index(name="share")
+        )
+        shares = shares.assign(shock=self.series.name)[["shock", "variable", "horizon", "share"]]
+        return {"shocks": self.series.to_frame(), "irf": self.responses.to_frame(), "fevd": shares}
+
+    def plot(self) -> Figure:
+        """Draw the responses."""
+        return self.responses.plot()
 
 
 class VAR:
@@ -68,7 +95,7 @@ class VAR:
         return VARResult(self, _algebra.least_squares(self.panel.to_numpy(), self.lags))
 
 
-class VARResult:
+class VARResult(Result):
     """A fitted `VAR`.
 
     Attributes
@@ -94,6 +121,34 @@ class VARResult:
         self.residuals = pd.DataFrame(errors, panel.index[model.lags :], names)
         self.largest_root = float(_algebra.largest_root(_algebra.companion(estimate.slopes)))
         self._factor = np.linalg.cholesky(estimate.covariance)
+
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
+        dates = self.residuals.index
+        return [
+            f"A VAR in {', '.join(self.residuals)} with {self.model.lags} lags, on {dates[0]} to "
+            f"{dates[-1]}. Its largest root is {self.largest_root:.3f}."
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        explosive = "The VAR is explosive, so long-horizon results are fragile."
+        return [explosive] if self.largest_root >= 1 else []
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``coefficients``, ``covariance`` and ``residuals``."""
+        return {
+            "coefficients": self.coefficients.rename_axis("regressor"),
+            "covariance": self.covariance.rename_axis("variable"),
+            "residuals": self.residuals,
+        }
+
+    def plot(self) -> Figure:
+        """Draw each equation's residuals."""
+        from empirics.plots.series import Chart, plot_series
+
+        charts = [Chart(name, "residual", self.residuals[[name]]) for name in self.residuals]
+        return plot_series(charts, height=1.5)
 
     def _weights(self, target: str | Mapping[str, float]) -> Array:
         names = list(self.model.panel.columns)

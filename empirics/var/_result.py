@@ -186,7 +186,8 @@ class BubbleShocks(Result):
         band = f" ({self._level:.0%} band {lower:{form}} to {upper:{form}})" if self._draws else ""
         return f"{middle:{form}}%{band}"
 
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
         gap, model, year = self.decomposition["gap"], self.model, periods_per_year(self._dates)
         span = f"{model.horizon / year:g} years"
         soon = min(2 * year, model.horizon)
@@ -202,8 +203,7 @@ class BubbleShocks(Result):
             findings.append(
                 f"It moves GDP by {self._with_band('responses', 'gdp', soon, '+.2f')} after "
                 f"{soon / year:g} years, and explains "
-                f"{self._with_band('shares', 'gdp', -1, '.1f')} "
-                f"of its variance over {span}."
+                f"{self._with_band('shares', 'gdp', -1, '.1f')} of its variance over {span}."
             )
         if "firms" in self._variables:
             peak = int(self._point.responses[-1, self._variables.index("firms")].argmax())

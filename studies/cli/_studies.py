@@ -95,7 +95,7 @@ def regimes(
         float | None, _option("X", "Scales the tempering. 4 halves its error.")
     ] = None,
 ) -> None:
-    """When was the economy bubbly, and what does a tightening do then?"""
+    """When was the economy bubbly? What does a tightening do then?"""
     _run("regimes", options, models=models, chains=chains, thin=thin, effort=effort)
 
 
@@ -155,7 +155,7 @@ def monitor(
 
 
 @app.command(**_OWN_HELP)
-@with_options(*SOURCE, "spec", *WORK)
+@with_options(*SOURCE, "spec", "start", "end", *WORK)
 def model(
     options: Options,
     context: typer.Context,

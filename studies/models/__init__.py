@@ -1,4 +1,11 @@
-"""What each structural model adds to its reports, one module per model."""
+"""What the commands say about each paper, one package per model.
+
+Each has ``describe`` for ``bubbles model`` and ``scorecard`` for ``replicate``. Where they apply,
+it also has ``estimate``, the monitor's ``reading``, and ``load_data`` for `studies.load_panel`.
+"""
+
+import importlib
+from types import ModuleType
 
 NAMES = {
     "tang-zhang": "TangZhang",
@@ -8,3 +15,8 @@ NAMES = {
     "larin": "Larin",
 }
 """Each model's name on the command line, and its class in `empirics.structural`."""
+
+
+def package(name: str) -> ModuleType:
+    """Return the package of one of ``NAMES``."""
+    return importlib.import_module(f"{__name__}.{name.replace('-', '_')}")

@@ -7,14 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from empirics.bayes.diagnostics import convergence_problem
-from empirics.bayes.metropolis import Estimate
+from empirics.bayes.estimate import Estimate
+from empirics.bayes.fit import PosteriorFit
 from empirics.plots import style
-from studies.options import CHECKPOINTS, Options
+from studies.options import CHECKPOINTS, Options, StudyError
 from studies.report.content import Report
-
-_RIVAL_PEAK = 5.0
-"""A lower peak within this many log points of the highest may hold real posterior mass."""
 
 
 def checkpoint(report: Report, options: Options, name: str) -> Path | None:
@@ -25,45 +22,29 @@ def checkpoint(report: Report, options: Options, name: str) -> Path | None:
     return report.leftovers[-1]
 
 
-def add_draws(report: Report, estimate: Estimate, kind: str, name: str = "") -> pd.DataFrame:
-    """Save one run's draws and settings, raise its cautions, and return its diagnostics.
-
-    ``kind`` marks the file for ``load_draws``. ``name`` tells further runs from the main one,
-    which has none: it ends their files' names and opens their cautions.
-    """
-    suffix, opening = (f"_{name}", f"{style.label(name)}: ") if name else ("", "")
-    report.files[f"draws{suffix}.nc"] = lambda path: estimate.save(path, kind)
+def add_draws(report: Report, fit: PosteriorFit, name: str = "") -> None:
+    """Save one run's draws and settings. ``name`` tells further runs' files from the main one's."""
+    suffix = f"_{name}" if name else ""
+    report.files[f"draws{suffix}.nc"] = fit.save
     shown = ("draws", "chains", "thin", "warm_up", "seed")
-    report.settings[f"sampler{suffix}"] = {key: estimate.settings[key] for key in shown}
-    diagnostics, problems = estimate.diagnostics(), []
-    if estimate.acceptance.min() == 0:
-        problems.append("A chain never moved, so its draws say nothing about the posterior.")
-    if problem := convergence_problem(diagnostics):
-        problems.append(problem)
-    if (rise := estimate.log_posterior.max() - estimate.mode.log_posterior) > 0.5:
-        problems.append(
-            f"The chains found a point {rise:.1f} log points above the mode, so the search "
-            "stopped short. Trust the posterior means rather than results at the mode."
-        )
-    drops = estimate.mode.peaks[0] - estimate.mode.peaks
-    if len(rivals := drops[(drops > 0.1) & (drops < _RIVAL_PEAK)]):
-        problems.append(
-            f"One search for the mode ended only {rivals[0]:.1f} log points below the best. If "
-            "that is another peak, the chains, which start near the best, may have missed it."
-        )
-    report.cautions += [opening + problem for problem in problems]
-    return diagnostics
+    report.settings[f"sampler{suffix}"] = {key: fit._estimate.settings[key] for key in shown}
 
 
-def add_posterior(
-    report: Report, estimate: Estimate, kind: str, published: pd.DataFrame | None = None
-) -> None:
+def chain_draws(options: Options, default: int) -> int:
+    """Return the number of draws, which a report cannot do without."""
+    if (draws := default if options.draws is None else options.draws) < 1:
+        raise StudyError(f"The estimation needs draws, not {draws}. Try --draws 20000.")
+    return draws
+
+
+def add_posterior(report: Report, fit: PosteriorFit, published: pd.DataFrame | None = None) -> None:
     """Add the main run's sections: priors and posteriors, their figure, and the diagnostics.
 
     ``published``, indexed by parameter, holds further columns for the table.
     """
+    add_draws(report, fit)
+    estimate, table, diagnostics = fit._estimate, fit.parameters, fit.diagnostics
     settings, peaks = estimate.settings, estimate.mode.peaks
-    table, diagnostics = estimate.summary(), add_draws(report, estimate, kind)
     if published is not None:
         table = table.join(published, on="parameter")
     report.section("Priors and posteriors")
@@ -84,18 +65,18 @@ def add_posterior(
     )
     report.table("diagnostics", diagnostics, "Split-chain R-hat and effective number of draws.")
     report.headline |= {
-        "mode": dict(zip(estimate.priors.names, estimate.mode.values, strict=True)),
-        "log_likelihood": estimate.mode.log_likelihood,
+        "mode": fit._at_mode,
+        "log_likelihood": fit.log_likelihood,
         "max_r_hat": diagnostics["r_hat"].max(),
         "min_ess": diagnostics["ess"].min(),
     }
 
 
 def add_marginal_likelihoods(
-    report: Report, estimates: Mapping[str, Estimate], published: Mapping[str, float] | None = None
+    report: Report, fits: Mapping[str, PosteriorFit], published: Mapping[str, float] | None = None
 ) -> pd.Series:
     """Add ``mdd.csv``, and return each model's value by the best method that its draws support."""
-    tables = {name: estimate.marginal_likelihood for name, estimate in estimates.items()}
+    tables = {name: fit.mdd for name, fit in fits.items()}
     table = pd.concat(tables, names=["model"]).reset_index(level=0).reset_index(drop=True)
     if published:
         table["published"] = table["model"].map(published).where(table["method"] == "laplace")

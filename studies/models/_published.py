@@ -9,23 +9,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+Computed = dict[str, Any]
+"""Numbers, and whether claims hold, under the keys of a paper's ``items``."""
+
 
 def load(name: str) -> dict[str, Any]:
-    """Read ``NAME.toml`` beside this file.
+    """Read ``published/NAME.toml``.
 
     Each table under ``items`` has ``item`` (its words), ``published`` and ``tolerance``, and may
     have ``note``, ``fitted`` and, as the known reason for a miss, ``reason``. A claim of sign or
-    ranking leaves out both numbers. A reason may be a key of the table ``reasons``.
+    ranking leaves out both numbers. A note or a reason may be a key of the table ``reasons``.
     Other tables are the model's own.
     """
-    return tomllib.loads((resources.files(__package__) / f"{name}.toml").read_text("utf-8"))
+    return tomllib.loads(
+        (resources.files(__package__) / "published" / f"{name}.toml").read_text("utf-8")
+    )
 
 
 def score(name: str, computed: Mapping[str, float | bool]) -> pd.DataFrame:
     """Set computed values, keyed as ``items`` is, beside the published ones.
 
     Returns ``item, published, computed, tolerance, verdict, note, fitted``. An item that was not
-    computed needs data.
+    computed needs data; one that came out as NaN differs.
     """
     paper = load(name)
     items, reasons = paper["items"], paper.get("reasons", {})
@@ -36,10 +41,25 @@ def score(name: str, computed: Mapping[str, float | bool]) -> pd.DataFrame:
         published, tolerance = float(entry.get("published", 1)), float(entry.get("tolerance", 0))
         value = float(computed.get(key, math.nan))
         close = np.isclose(value, published, rtol=1e-12, atol=tolerance)
-        verdict = "needs data" if math.isnan(value) else "reproduced" if close else "differs"
+        verdict = "needs data" if key not in computed else "reproduced" if close else "differs"
         reason = reasons.get(entry.get("reason"), entry.get("reason", "The reason is not known."))
-        notes = [entry.get("note"), reason if verdict == "differs" else None]
+        notes = [
+            reasons.get(entry.get("note"), entry.get("note")),
+            reason if verdict == "differs" else None,
+        ]
         note, fitted = " ".join(filter(None, notes)), entry.get("fitted", False)
         rows.append((entry["item"], published, value, tolerance, verdict, note, fitted))
     columns = ["item", "published", "computed", "tolerance", "verdict", "note", "fitted"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def printed(name: str, computed: Mapping[str, Any]) -> Computed:
+    """Keep those of a table's computed cells that the paper prints."""
+    items = load(name)["items"]
+    return {key: value for key, value in computed.items() if key in items}
+
+
+def remarking(card: pd.DataFrame, start: str, remark: str) -> pd.DataFrame:
+    """Add a remark to the notes of the items whose words match a regular expression."""
+    remarked = (card["note"] + f" {remark}").str.strip()
+    return card.assign(note=remarked.where(card["item"].str.match(start), card["note"]))

@@ -19,7 +19,7 @@ from studies.readings import Reading
 from studies.report.content import Report
 
 _YEARS = 30
-_DRAWS = {"gap": 0, "regimes": 2000, "explosive": 300}
+_DRAWS = {"gap": 0, "regimes": 2000, "explosive": 300, "guerron-hirano-jinnai": 0}
 """Each past reading needs its estimate only, so it takes fewer draws than today's."""
 _THEN = "as it stood then"
 
@@ -99,18 +99,16 @@ def add(
         delays += rows
         median = float(np.median(waits)) if waits else np.nan
         failed = int((own["problem"] != "").sum())
-        summary.append(
-            (
-                name,
-                len(past),
-                failed,
-                len(rows),
-                len(waits),
-                median,
-                len(false),
-                ", ".join(map(str, false)),
-            )
-        )
+        summary.append({
+            "method": name,
+            "readings": len(past),
+            "failed": failed,
+            "episodes": len(rows),
+            "called": len(waits),
+            "median_delay_months": median,
+            "false_alarms": len(false),
+            "false_alarm_dates": ", ".join(map(str, false)),
+        })  # fmt: skip
         then = pd.Series(past["value"].to_numpy(), list(past["date"]), float, name=_THEN)
         chart = _timeline.chart(name, reading, years(dates)[0] - 2, then)
         assert chart.lines is not None
@@ -124,30 +122,26 @@ def add(
         )
     report.section(
         "Would we have known?",
-        f"Every method was estimated afresh at {len(dates)} dates from {dates[0]} to "
-        f"{dates[-1]}, on "
-        "the data up to each, with fewer draws. Hindsight is the same method's verdict today, not "
-        "the truth. A delay includes the wait for the next of those dates, and episodes that fall "
-        "between two of them are not counted.",
+        f"Every method was estimated afresh at {len(dates)} dates from {dates[0]} to {dates[-1]}, "
+        "on the data up to each, with fewer draws. Hindsight is the same method's verdict today, "
+        "not the truth. A delay includes the wait for the next of those dates, and episodes that "
+        "fall between two of them are not counted.",
     )
     report.figure(
         "backtest",
         plot_series(charts, recessions, height=1.6),
         "Readings as they would have stood, beside today's.",
     )
-    names = [
-        "method",
-        "readings",
-        "failed",
-        "episodes",
-        "called",
-        "median_delay_months",
-        "false_alarms",
-        "false_alarm_dates",
-    ]
-    scores = pd.DataFrame(summary, columns=names)
+    scores = pd.DataFrame(summary)
     report.table("backtest", table)
-    report.table("backtest_summary", scores, "Each method's record.")
+    report.table(
+        "backtest_summary",
+        scores,
+        "Each method's record.",
+        scores.drop(columns="false_alarm_dates"),
+    )
+    for row in scores[scores["false_alarms"] > 0].itertuples():
+        report.text(f"False alarms of {METHODS[row.method].title}: {row.false_alarm_dates}.")
     waits_table = pd.DataFrame(
         delays, columns=["method", "start", "end", "first_called", "delay_months"]
     )

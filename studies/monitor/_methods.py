@@ -8,15 +8,17 @@ import pandas as pd
 from numpy.linalg import LinAlgError
 
 from data_sources import DataError
+from empirics.bayes.diagnostics import convergence_problem
 from empirics.dating import Explosive
 from empirics.errors import EmpiricsError
-from studies import inputs, regimes, shocks, structural
+from studies import inputs, regimes, shocks
 from studies._reporting import flagging, given
 from studies.explosive import price_dividend
 from studies.inputs import Inputs
+from studies.models import package
 from studies.options import Options, StudyError
 from studies.panel import period
-from studies.readings import Reading
+from studies.readings import Reading, limits_of
 from studies.spec import load_spec
 
 _HIGH = 0.8
@@ -79,6 +81,7 @@ def _gap(options: Options) -> Reading:
         fitted.inputs.origins,
         driven.rename("cumulated bubble shocks"),
         f"Cumulated bubble shocks account for {driven.iloc[-1]:+.0f}.",
+        limits_of(fitted.inputs, units=fitted.odd_units),
     )
 
 
@@ -89,9 +92,16 @@ def _regimes(options: Options) -> Reading:
         raise NotApplicableError("The spec's first model has no high-finance regime.")
     chance = result.probabilities["high_finance"]
     lower, upper = result._probability_band("high_finance")
-    cautions = [*fitted.inputs.cautions, *result._sampling_cautions()]
+    cautions = [*fitted.inputs.cautions, *fitted.odd_units, *result._sampling_cautions()]
     band = f"{result._about['level']:.0%} of posterior draws"
-    return Reading(chance, lower, upper, band, chance > 0.5, cautions, fitted.inputs.origins)
+    limits = limits_of(
+        fitted.inputs,
+        units=fitted.odd_units,
+        unconverged=convergence_problem(result.diagnostics),
+        no_boom=result._lacks_boom(),
+    )
+    origins = fitted.inputs.origins
+    return Reading(chance, lower, upper, band, chance > 0.5, cautions, origins, limits=limits)
 
 
 def _explosive(options: Options) -> Reading:
@@ -112,6 +122,7 @@ def _explosive(options: Options) -> Reading:
         beside=critical.rename("95% critical value"),
         detail=f"Its 95% critical value is {critical.iloc[-1]:.2f}."
         + " It is above that, but too briefly, or in a fall." * bool(young),
+        limits=limits_of(data, units=cautions),
     )  # fmt: skip
 
 
@@ -121,9 +132,7 @@ def _of_model(name: str) -> Callable[[Options], Reading]:
             raise NotApplicableError(
                 f"It is calibrated to the US. For other data: bubbles estimate {name}."
             )
-        module = structural.extras(name)
-        assert module is not None
-        return module.reading(options)
+        return package(name).reading(options)
 
     return read
 

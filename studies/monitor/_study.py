@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from empirics._panel import stretch
-from empirics.dating._episodes import episodes, spans
+from empirics.dating._episodes import episodes, in_words, spans
 from empirics.errors import _unknown
 from empirics.plots.series import Spans
 from studies import inputs
 from studies._reporting import listed
+from studies.library import Library, source_of
 from studies.monitor import _backtest, _timeline
 from studies.monitor._methods import METHODS, NotApplicableError, as_of, attempt
 from studies.options import Options, StudyError
 from studies.panel import period
-from studies.readings import Reading
+from studies.readings import Limit, Reading
 from studies.report.content import Report
 from studies.spec import Spec, load_spec
 
@@ -57,7 +58,7 @@ def _sentence(row: dict[str, Any], outcome: Reading | Exception) -> str:
     if isinstance(outcome, Exception):
         return f"{method.title}: {row['status']}. {outcome}"
     unit = "" if method.unit != "log points" else " log points"
-    spread = " (at the posterior mode, so without a band)" if method.unit == "probability" else ""
+    spread = " (without a band)" if method.unit == "probability" else ""
     if pd.notna(row["lower"]):
         spread = (
             f" ({method.number(row['lower'])} to {method.number(row['upper'])}, {outcome.band})"
@@ -66,8 +67,7 @@ def _sentence(row: dict[str, Any], outcome: Reading | Exception) -> str:
     return (
         f"{method.title}: {'bubbly' if row['bubbly'] else 'not bubbly'} in {row['date']} ({age}). "
         f"It reads {method.number(row['value'])}{unit}{spread}, at percentile "
-        f"{row['percentile']:.0f} "
-        f"of its history. {outcome.detail}"
+        f"{row['percentile']:.0f} of its history. {outcome.detail}"
     ).strip()
 
 
@@ -114,8 +114,7 @@ def _agreement(report: Report, readings: dict[str, Reading]) -> None:
     found = [episodes(reading.flags, name, "bubbly") for name, reading in readings.items()]
     table = pd.concat([each for each in found if len(each)] or found[:1], ignore_index=True)
     words = {
-        METHODS[name].title: ", ".join(stretch(a, b) for a, b in spans(reading.flags)) or "none"
-        for name, reading in readings.items()
+        METHODS[name].title: in_words(reading.flags) or "none" for name, reading in readings.items()
     }
     report.section("Episodes and agreement")
     report.table(
@@ -149,7 +148,7 @@ def _recessions(spec: Spec, options: Options) -> Spans:
     last = period(options.as_of or "2199", "monthly", "end")
     return [
         (a, b)
-        for a, b in inputs.recessions(spec, inputs.Library(spec, options))
+        for a, b in inputs.recessions(spec, Library(spec, options))
         if b.asfreq("M", "end") <= last
     ]
 
@@ -173,7 +172,7 @@ def study(
             period(text, "monthly", edge)
     when = as_of_period or (options.end if options.end != "latest" else None)
     plain, options = options, as_of(options, when) if when else replace(options, end="latest")
-    inputs.source_of(options)
+    source_of(options)
 
     outcomes = {name: attempt(name, options) for name in METHODS if name in (methods or METHODS)}
     readings = {name: each for name, each in outcomes.items() if isinstance(each, Reading)}
@@ -227,24 +226,10 @@ def study(
 
 def _warn(report: Report, readings: dict[str, Reading], options: Options) -> None:
     """Flag, in brief, what the section of cautions by method gives in full."""
-    kinds = {
-        "uses stand-ins for the papers' series": ("stand-in", "stands in", "stand in"),
-        "rests on chains that have not converged": ("not converged",),
-        "uses stale or cached downloads": ("is stale", "cached copy"),
-        "has a column whose units look wrong": ("look like", "annual rate,", "use percent"),
-        "finds regimes that hardly differ in price growth": ("high finance as a boom",),
-        "tends to see a bubble only after it has burst": ("only after it has burst",),
-    }
-    for words, signs in kinds.items():
-        hit = [
-            METHODS[n].title
-            for n, r in readings.items()
-            if any(s in c.lower() for c in r.cautions for s in signs)
-        ]
-        if hit:
-            report.cautions.append(
-                f"{'Each of these' if len(hit) > 1 else 'This method'} {words}: {'; '.join(hit)}."
-            )
+    for limit in Limit:
+        if hit := [METHODS[name].title for name, r in readings.items() if limit in r.limits]:
+            subject = "Each of these" if len(hit) > 1 else "This method"
+            report.cautions.append(f"{subject} {limit.value}: {'; '.join(hit)}.")
     if any("bundled" in origin["file"] for origin in report.inputs):
         report.cautions.append(
             "The bundled data end in 2022 and 2023. For today's, use --data live."

@@ -226,7 +226,7 @@ def test_a_moved_link_is_found_and_a_stale_file_is_flagged(server):
     server.replies["/files.example/new-id/ie_data.xls"] = [SHILLER]
     found = get("shiller:P")
     assert found.file == "https://files.example/new-id/ie_data.xls?ver=2&x=1"
-    assert "stale: it ends in 2023-06" in found.cautions[0]
+    assert found.stale and "stale: it ends in 2023-06" in found.cautions[0]
 
 
 def test_the_newest_release_of_bds_and_of_fred_md_is_found(server):

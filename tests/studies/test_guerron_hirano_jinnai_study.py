@@ -6,15 +6,15 @@ import pytest
 from empirics.bayes.storage import load_draws
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from studies import inputs
-from studies.models import _guerron_versions as versions
 from studies.models import guerron_hirano_jinnai as study
-from studies.models._guerron_data import SPEC, Observed
+from studies.models.guerron_hirano_jinnai import _versions as versions
+from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
 from studies.options import Options, StudyError
 from studies.report.content import Report
 from studies.spec import builtin_text
 
 MODEL, OPTIONS = GuerronHiranoJinnai(), Options(jobs=1)
-DATES = "1999Q1–2000Q4, 2006Q4–2008Q3"
+DATES = "1999Q1 to 2000Q4, 2006Q4 to 2008Q3"
 
 
 def with_settings(folder, text):
@@ -35,15 +35,16 @@ def test_published_values_stand_only_beside_the_published_parameters(phi, equili
 def test_scorecard_on_provider_files(shared):
     card = study.scorecard(replace(OPTIONS, data=str(shared / "data")))
     misses = card[card["verdict"] != "reproduced"]
-    assert list(misses["verdict"]) == ["differs"] * 3
-    for item, words in zip(misses["item"], ["larger", "2 points", "tighter"], strict=True):
+    assert list(misses["verdict"]) == ["differs"] * 6
+    expected = ["larger", "2 points", "productivity", "preference", "tighter", "two regimes"]
+    for item, words in zip(misses["item"], expected, strict=True):
         assert words in item
 
 
 def test_estimate_on_bundled_data_and_its_panel_read_back(tmp_path):
     options = replace(with_settings(tmp_path, "sensitivity = false\nchains = 1"), draws=40)
     report = study.estimate(MODEL, options)
-    assert versions.in_words(report.tables["probabilities"].set_index("date")["bubbly"]) == DATES
+    assert versions._spells(report.tables["probabilities"].set_index("date")["bubbly"]) == DATES
     assert list(report.tables["episodes"]["regime"]) == ["bubbly"] * 2
     for words in ("Stand-in", "reconstructed", "no independent", "Not dated", "not converged"):
         assert any(words in caution for caution in report.cautions)
@@ -54,7 +55,7 @@ def test_estimate_on_bundled_data_and_its_panel_read_back(tmp_path):
     report.tables["panel"].to_csv(tmp_path / "panel.csv", index=False)
     again = Observed.of(inputs.load(SPEC, replace(OPTIONS, panel=tmp_path / "panel.csv")))
     mode = list(report.headline["mode"].values())
-    likelihood = again.problem(MODEL, "stock_ratio").log_likelihood(mode)
+    likelihood = again.fit(MODEL, "stock_ratio")._problem.log_likelihood(mode)
     assert likelihood == pytest.approx(report.headline["log_likelihood"])
 
 
@@ -70,7 +71,8 @@ def test_sensitivity_counts_the_choices_that_move_the_dates(monkeypatch):
 def test_the_reading_runs_to_the_latest_quarter_and_treats_2020():
     reading = study.reading(OPTIONS)
     assert reading.values.index[-1] >= pd.Period("2022Q3")
-    assert versions.in_words(reading.values[:"2019"]) == DATES
+    assert versions._spells(reading.values[:"2019"]) == DATES
+    assert reading.lower["2007Q2"] > 0.5 > reading.upper["1993Q1"]
     assert any("2020Q1 to 2020Q4" in caution for caution in reading.cautions)
 
 
@@ -80,7 +82,7 @@ def test_nothing_after_the_end_or_in_a_missing_quarter_is_used():
     spoilt.loc["2021Q3":] *= 9
     spoilt.loc["2020Q1":"2020Q4"] *= 9
     clean, dirty = (
-        Observed.of(replace(loaded, extended=data)).problem(MODEL, "stock_ratio").data
+        Observed.of(replace(loaded, extended=data)).sample("stock_ratio")
         for data in (loaded.extended, spoilt)
     )
     assert clean.index[-1] == pd.Period("2021Q2")

@@ -4,7 +4,7 @@ import pytest
 
 from empirics.structural.larin import Larin
 from studies.models import larin
-from studies.models._larin_moments import cycle_statistics
+from studies.models.larin._moments import cycle_statistics
 from studies.options import Options, StudyError
 from studies.report import Report
 
@@ -32,16 +32,17 @@ def test_cycle_statistics_against_a_dense_filter():
 
 
 def test_scorecard_reproduces_table_4_and_explains_every_miss(monkeypatch):
-    monkeypatch.setattr(larin, "_SCORED_SAMPLES", 2)
+    monkeypatch.setattr(larin._claims, "_SCORED_SAMPLES", 2)
     card = larin.scorecard(Options(jobs=1)).set_index("item")
     verdict = card["verdict"]
     # This cell lies at the edge of its tolerance, and is held closely instead.
     edge = "Table 4, TFP shocks, consumption: relative s.d."
     assert card.loc[edge, "computed"] == pytest.approx(0.2441, abs=0.002)
+    bound = "TFP shock without bubbles: investment rises by more than 8%"
+    assert verdict[bound] == "differs"
+    rest = verdict.drop([edge, bound])
     for start in ("Table 4", "Steady state, elastic", "TFP shock without", "Table 3, US output"):
-        assert set(verdict[verdict.index.str.startswith(start)].drop(edge, errors="ignore")) == {
-            "reproduced"
-        }
+        assert set(rest[rest.index.str.startswith(start)]) == {"reproduced"}
     assert verdict["Table 5, TFP shocks, consumption: correlation with output"] == "differs"
     assert card.loc["TFP shock, elastic labour: consumption on impact, %", "computed"] == (
         pytest.approx(0.85, abs=0.005)

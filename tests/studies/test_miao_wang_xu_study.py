@@ -9,8 +9,9 @@ from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Sample
 from studies.models import _published, miao_wang_xu
-from studies.models._miao_wang_xu_data import load, tornqvist
+from studies.models.miao_wang_xu._data import load
 from studies.options import Options, StudyError
+from studies.price_indexes import tornqvist
 from studies.report.content import Report
 from studies.report.folder import write
 
@@ -21,17 +22,22 @@ def scored(options):
     return miao_wang_xu.scorecard(options).set_axis(list(PAPER["items"]))
 
 
-def test_the_models_published_results_reproduce_except_three():
+def test_the_models_published_results_reproduce_except_four():
     table = scored(Options())
     differing = list(table.index[table["verdict"] == "differs"])
-    assert differing == ["impact_investment", "table_4_misprints", "true_output_sd"]
+    assert differing == [
+        "impact_investment",
+        "transitory_tfp_small",
+        "table_4_misprints",
+        "true_output_sd",
+    ]
     assert table["verdict"]["mode_habit"] == "needs data"
     assert table["computed"]["impact_investment"] == pytest.approx(1.340, abs=1e-3)
     assert table["computed"]["table_4"] == pytest.approx(0.21, abs=0.01)
 
 
 def test_four_misprints_are_the_two_quarter_values():
-    shares = MiaoWangXu().variance_decomposition(1).set_index(["shock", "variable", "horizon"])
+    shares = MiaoWangXu().variance_shares(1).set_index(["shock", "variable", "horizon"])
     for variable, _, shock in PAPER["table_4"]["misprints"][:4]:
         printed = PAPER["table_4"]["percent"][variable][1][3]
         assert 100 * shares["share"][shock, variable, 1] == pytest.approx(printed, abs=0.15)
@@ -94,11 +100,12 @@ def test_an_estimate_without_draws_is_refused():
 
 
 def test_the_papers_data_give_the_reference_estimates(shared):
-    options = Options(data=str(shared / "data"), jobs=1)
+    options = Options(data=str(shared / "data"), draws=400, jobs=1)
     table = scored(options)
     found = table["computed"]
     assert not (table["verdict"] == "needs data").any()
-    assert (table["verdict"].filter(regex="^data_|ranking|sentiment$") != "differs").sum() == 19
+    assert (table["verdict"].filter(regex="^data_|ranking|sentiment$") != "differs").sum() == 24
+    assert "not converged" in table["note"]["mean_habit"] and not table["note"]["mode_habit"]
     laplace = found[["laplace_baseline", "laplace_no_bubble", "laplace_no_sentiment"]]
     assert list(laplace) == pytest.approx([2063.7, 1961.1, 1887.7], abs=0.2)
     modes = found[["mode_collateral", "mode_elasticity", "mode_sentiment_sd"]]

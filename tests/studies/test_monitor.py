@@ -7,7 +7,8 @@ import pytest
 from studies import monitor
 from studies.monitor._backtest import calls
 from studies.options import Options
-from tests.simulated import bubble_economy
+from studies.readings import Limit
+from tests.simulated import bubble_economy, switching_economy
 
 
 def write_folder(path, change_after=None):
@@ -40,7 +41,11 @@ def test_as_of_uses_nothing_later(tmp_path):
 
 
 def test_the_pandemic_breaks_no_method():
-    latest = monitor.study(Options(draws=200)).tables["latest"]
+    report = monitor.study(Options(draws=200))
+    latest, warned = report.tables["latest"], {c.partition(": ")[0]: c for c in report.cautions}
+    assert warned[f"This method {Limit.UNCONVERGED.value}"].endswith("MS-SVAR high finance.")
+    assert warned[f"Each of these {Limit.STAND_INS.value}"].count(";") == 3
+    assert not any(Limit.UNITS.value in text or Limit.STALE.value in text for text in warned)
     assert all(date.year >= 2022 for date in latest["date"]) and np.isfinite(latest["value"]).all()
 
 
@@ -74,3 +79,10 @@ def test_delays_and_false_alarms():
     past = pd.DataFrame({"date": dates, "bubbly": np.isin(np.arange(10), [3, 4])})
     rows, false = calls("m", today, past)
     assert rows[0][3:] == (dates[3], 6) and rows[1][3] == "missed" and false == [dates[4]]
+
+
+def test_odd_units_reach_the_top_of_the_page(tmp_path):
+    panel = switching_economy()[0]
+    panel.assign(policy_rate=panel["policy_rate"] + 5).to_csv(tmp_path / "p.csv")
+    report = monitor.study(Options(panel=tmp_path / "p.csv", draws=100), methods=["regimes"])
+    assert f"This method {Limit.UNITS.value}: MS-SVAR high finance." in report.cautions

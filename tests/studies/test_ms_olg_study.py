@@ -7,8 +7,8 @@ from scipy.linalg import fractional_matrix_power
 import studies
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
-from studies.models._ms_olg_estimation import add_match
 from studies.models.ms_olg import describe, estimate
+from studies.models.ms_olg._estimate import add_match
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
@@ -39,7 +39,7 @@ def test_the_default_report_says_which_claims_and_scenarios_fail():
     report = described(MsOlg())
     verdicts = report.tables["claims"].set_index("item")["verdict"]
     failed = " ".join(verdicts.index[verdicts == "differs"])
-    assert verdicts.value_counts().to_dict() == {"reproduced": 14, "differs": 7}
+    assert verdicts.value_counts().to_dict() == {"reproduced": 17, "differs": 7}
     assert "Table 2's" in failed and "amplifies" in failed and "raises the bubble" not in failed
     assert "No solution was found in these scenarios: long-lasting." in report.cautions
     assert "high_long" not in set(report.tables["scenario_irf"]["scenario"])

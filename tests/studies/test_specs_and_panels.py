@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import DataError
-from studies import inputs
+from data_sources import DataError, open_source
+from studies import catalogue, inputs
 from studies.options import Options, StudyError
 from studies.spec import builtin_names, builtin_text, load_spec
 
@@ -140,3 +140,12 @@ def test_the_regimes_panel_equals_the_reference_panel(shared):
     ours = inputs.load("regimes", Options(data=str(shared / "data"))).panel
     theirs = pd.read_csv(shared / "reference/dynare/panel.csv", index_col=0)
     np.testing.assert_allclose(ours / [100, 100, 100, 100, 0.25, 100], theirs, atol=1e-5)
+
+
+def test_any_spec_can_name_a_price_index_and_fetches_its_parts(tmp_path):
+    (path := tmp_path / "spec.toml").write_text('[variables.prices]\nsource = "index:investment"')
+    found = inputs.load("shocks", Options(spec=path))
+    nominal, real = (open_source().get(name).values for name in ("GPDI", "GPDIC1"))
+    assert found.panel["prices"]["2000Q1"] == pytest.approx((100 * nominal / real)["2000Q1"])
+    assert found.stand_ins and "the deflator of all private investment" in found.cautions[0]
+    assert {"PNFI", "PNFIx", "GPDIC1"} <= set(catalogue.series_in(found.spec))

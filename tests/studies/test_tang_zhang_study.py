@@ -3,7 +3,8 @@ import functools
 import pytest
 
 from empirics.structural.tang_zhang import TangZhang
-from studies.models import _tang_zhang_claims, tang_zhang
+from studies.models import tang_zhang
+from studies.models.tang_zhang import _claims
 from studies.options import Options
 from studies.report.content import Report
 
@@ -40,8 +41,8 @@ def test_a_calibrated_economy_without_bubbles_is_not_compared_with_the_paper():
 
 
 def test_the_scorecard_computes_every_item(monkeypatch):
-    monkeypatch.setattr(tang_zhang, "TangZhang", Quick)
-    monkeypatch.setattr(_tang_zhang_claims, "_SAMPLES", 8)
-    card = tang_zhang.scorecard(Options(jobs=1))
+    monkeypatch.setattr(_claims, "TangZhang", Quick)
+    monkeypatch.setattr(_claims, "_SAMPLES", 8)
+    card = _claims.model_scorecard(Options(jobs=1))
     assert set(card["verdict"]) == {"reproduced", "differs"}
     assert card.query("fitted")["item"].str.contains("ceiling|observes A").all()

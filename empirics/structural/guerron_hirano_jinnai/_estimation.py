@@ -9,9 +9,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from empirics._panel import checked_quarters
 from empirics._types import Array
 from empirics.bayes import kim, priors
-from empirics.bayes.metropolis import Mode, Posterior
+from empirics.bayes.metropolis import Posterior
 from empirics.errors import EquilibriumError, PanelError
 from empirics.structural.guerron_hirano_jinnai._equations import BUBBLY, FUNDAMENTAL, SHOCKS
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
@@ -22,6 +23,7 @@ from empirics.structural.guerron_hirano_jinnai._measurement import (
 )
 from empirics.structural.guerron_hirano_jinnai._steady import solve_steady
 
+GROWTH = "gdp_growth"
 MIN_QUARTERS = 24
 MEMORY = 2
 """Quarters of regimes that the smoother keeps apart. The likelihood, as in the paper, keeps one."""
@@ -29,22 +31,13 @@ MEMORY = 2
 _PERSISTENCES = tuple(f"{shock}_persistence" for shock in SHOCKS)
 
 
-def _checked(gdp_growth: pd.Series, ratio: pd.Series) -> pd.DataFrame:
-    for series in (gdp_growth, ratio):
-        dates = series.index
-        if not (isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Q")):
-            raise PanelError("GDP growth and the ratio need a quarterly PeriodIndex.")
-        if (np.diff(dates.asi8) != 1).any():
-            raise PanelError("The quarters must follow each other. Mark a missing one with NaN.")
-    data = pd.concat({"gdp_growth": gdp_growth, "ratio": ratio}, axis=1, join="inner").astype(float)
-    for name, series in data.items():
-        if np.isinf(series).any():
-            raise PanelError(f"'{name}' is infinite in {np.isinf(series).idxmax()}.")
-        if series.count() < MIN_QUARTERS:
-            raise PanelError(
-                f"'{name}' has {series.count()} usable quarters, and dating needs {MIN_QUARTERS}."
-            )
-    return data.rename_axis("date")
+@lru_cache(8)
+def _solved(
+    rules: Rules, choices: Measurement, *persistence: float
+) -> tuple[Rules, kim.SwitchingSystem]:
+    """Return the rules and the unit state space at other autocorrelations."""
+    rules = replace(rules, persistence=np.array(persistence))
+    return rules, template(rules, choices)
 
 
 class Estimation:
@@ -58,27 +51,25 @@ class Estimation:
         Vectors of parameters follow ``posterior.priors.names``.
     """
 
-    def __init__(
-        self, rules: Rules, gdp_growth: pd.Series, ratio: pd.Series, choices: Measurement
-    ) -> None:
+    def __init__(self, rules: Rules, panel: pd.DataFrame, ratio: str, choices: Measurement) -> None:
         if rules.steady.kind != "recurrent":
             raise EquilibriumError(
                 "No bubble exists at these parameters, so there is no bubbly regime to date. "
                 "Lower liquidity or burst, and leave bubbles on."
             )
         self.rules, self.choices = rules, choices
-        self.data = _checked(gdp_growth, ratio)
+        observed = checked_quarters(panel, [GROWTH, ratio], MIN_QUARTERS)
+        self.data = observed.set_axis([GROWTH, "ratio"], axis=1)
         self.data["ratio"] = choices.cycle(self.data["ratio"])
         if not (spread := self.data.std()).min() > 1e-6:
             raise PanelError(f"'{spread.idxmin()}' does not vary around its trend.")
         self._observations = self.data.to_numpy()
         self._fixed = {
-            "growth_error": spread["gdp_growth"] / 4,
+            "growth_error": spread[GROWTH] / 4,
             "ratio_error": spread["ratio"] / 4,
             "growth_constant": 0.0,
             "ratio_constant": 0.0,
         } | dict(zip(_PERSISTENCES, rules.persistence, strict=True))
-        self._solved = lru_cache(8)(self._solve)
         self.posterior = Posterior(self._priors(), self.log_likelihood)
 
     @cached_property
@@ -100,13 +91,9 @@ class Estimation:
             each["extra_growth"] = priors.gamma(0.5, 0.25)
         return priors.Priors(each)
 
-    def _solve(self, productivity: float, preference: float) -> tuple[Rules, kim.SwitchingSystem]:
-        rules = replace(self.rules, persistence=np.array([productivity, preference]))
-        return rules, template(rules, self.choices)
-
     def _system(self, vector: Array) -> tuple[kim.SwitchingSystem, Array, Rules]:
         values = self._fixed | dict(zip(self.posterior.priors.names, vector, strict=True))
-        rules, unit = self._solved(*(values[name] for name in _PERSISTENCES))
+        rules, unit = _solved(self.rules, self.choices, *(values[name] for name in _PERSISTENCES))
         return *state_space(unit, rules, self.choices, values), rules
 
     def log_likelihood(self, vector: Array) -> float:
@@ -137,10 +124,6 @@ class Estimation:
             values |= {name: np.clip(values[name], 0.05, 0.95) for name in _PERSISTENCES}
             points.append([values[name] for name in self.posterior.priors.names])
         return list(np.unique(points, axis=0))
-
-    def mode(self, jobs: int | None = 1) -> Mode:
-        """Return the highest of the modes reached from ``starts``."""
-        return self.posterior.mode(self.starts(), jobs=jobs)
 
     def probabilities(self, vector: Array, memory: int = MEMORY) -> pd.DataFrame:
         """Return each regime's smoothed probability, and ``bubbly_filtered``."""

@@ -8,7 +8,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from empirics._types import Array
-from empirics.structural._perturbation import LinearSystem, linearize, solve
+from empirics.structural._linearize import LinearSystem, linearize
+from empirics.structural._perturbation import solve
 from empirics.structural.guerron_hirano_jinnai._equations import SHOCKS, Economy, conditions
 from empirics.structural.guerron_hirano_jinnai._steady import Steady
 

@@ -16,8 +16,8 @@ import pandas as pd
 
 from empirics._types import Array
 from empirics.bayes import kim
-from empirics.errors import EmpiricsError, PanelError
-from empirics.structural._perturbation import ergodic
+from empirics.errors import EmpiricsError, PanelError, _unknown
+from empirics.structural._markov import ergodic
 from empirics.structural.guerron_hirano_jinnai._equations import BUBBLY, FUNDAMENTAL, REGIMES
 from empirics.structural.guerron_hirano_jinnai._linear import Rules
 
@@ -29,27 +29,7 @@ _LINEAR_TREND = 1e12  # Beyond this the filter loses digits, and its limit is a 
 
 @dataclass(frozen=True)
 class Measurement:
-    """The choices that the paper leaves open.
-
-    Attributes
-    ----------
-    smoothing : float
-        Of the Hodrick-Prescott trend taken out of the ratio; 0 takes out only the mean.
-    log_ratio : bool
-        Detrend and model 100 × the log of the ratio instead of its level.
-    jump : bool
-        Let GDP jump at a switch, as the model literally says.
-    constants : {"positive", "free", "none"}
-        One constant per observable. ``positive`` keeps the ratio's at or above zero, so that the
-        trend is nearer to the fundamental regime than to the bubbly one.
-    free_persistence : bool
-        Estimate the shocks' autocorrelations too.
-    fixed_errors : bool
-        Fix each measurement error at a quarter of its series' standard deviation.
-    third_regime : bool
-        Add appendix J's ``high_growth`` regime: fundamental, but with faster growth and the
-        ratio on its trend. Households do not foresee it.
-    """
+    """The choices that the paper leaves open. `GuerronHiranoJinnai.fit` explains each."""
 
     smoothing: float = 1600
     log_ratio: bool = False
@@ -60,6 +40,8 @@ class Measurement:
     third_regime: bool = False
 
     def __post_init__(self) -> None:
+        if self.constants not in (known := ("positive", "free", "none")):
+            raise EmpiricsError(_unknown("choice of constants", self.constants, known))
         if not 0 <= self.smoothing < math.inf:
             raise EmpiricsError(f"Smoothing must be finite and 0 or more, not {self.smoothing}.")
 

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from functools import cached_property
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from empirics._parallel import generator
-from empirics.errors import EmpiricsError
+from empirics._types import Progress
+from empirics.bayes.chains import fingerprint
+from empirics.bayes.fit import explore
+from empirics.errors import EmpiricsError, _counted
 from empirics.responses import Responses
-from empirics.structural._model import Counterpart, Parameter, Simulation, StructuralModel
+from empirics.structural._model import Counterpart, Simulation, StructuralModel
 from empirics.structural.guerron_hirano_jinnai import _paths
 from empirics.structural.guerron_hirano_jinnai._equations import REGIMES, Economy
 from empirics.structural.guerron_hirano_jinnai._estimation import Estimation
+from empirics.structural.guerron_hirano_jinnai._fit import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
 from empirics.structural.guerron_hirano_jinnai._measurement import Measurement
+from empirics.structural.guerron_hirano_jinnai._parameters import PARAMETERS
 from empirics.structural.guerron_hirano_jinnai._steady import Steady, solve_steady
-
-_CHANCE, _ROOT = (1e-6, 0.999), (-0.999, 0.999)
 
 
 class GuerronHiranoJinnai(StructuralModel):
@@ -33,38 +39,7 @@ class GuerronHiranoJinnai(StructuralModel):
 
     title = "Guerron-Quintana, Hirano and Jinnai (2023)"
     periods_per_year = 4
-    parameters = (
-        Parameter("liquidity", 0.19, "published", "saleable share of capital, φ", (0.001, 0.99),
-                  alias="phi"),
-        Parameter("discount", 0.99, "assumed", "discount factor, β", (0.5, 0.9999), alias="beta"),
-        Parameter("capital_share", 0.33, "assumed", "capital's share of output, α", (0.05, 0.95),
-                  alias="alpha"),
-        Parameter("investors", 0.06, "assumed", "share of members who can invest, π",
-                  (0.001, 0.95), alias="pi"),
-        Parameter("utilization_elasticity", 0.33, "assumed", "elasticity of δ'(u), ζ", (0.01, 100),
-                  alias="zeta"),
-        Parameter("birth", 0.015, "assumed", "quarterly chance that a bubble appears, σ_f",
-                  _CHANCE, alias="sigma_f"),
-        Parameter("burst", 0.015, "assumed", "quarterly chance that it bursts, σ_b", _CHANCE,
-                  alias="sigma_b"),
-        Parameter("collapse", 1.0, "published", "share of the bubbly asset lost in a burst, δ_M",
-                  (0, 1), alias="delta_m"),
-        Parameter("bubbles", True, "published", "false selects the bubbleless equilibrium"),
-        Parameter("loose_growth", 1.02, "assumed", "gross annual growth in the loose economy",
-                  (0.8, 1.5)),
-        Parameter("loose_depreciation", 0.05, "assumed", "quarterly depreciation there, δ(1)",
-                  (0.001, 0.9)),
-        Parameter("loose_hours", 0.27, "assumed", "a worker's hours there, l", (0.01, 0.95)),
-        Parameter("productivity_persistence", 0.9, "published", "autocorrelation of a, ρ_a", _ROOT,
-                  alias="rho_a"),
-        Parameter("preference_persistence", 0.5, "published", "autocorrelation of d, ρ_d", _ROOT,
-                  alias="rho_d"),
-        Parameter("productivity_sd", 0.37, "assumed", "innovation to a in simulations, %",
-                  (0, 20), alias="sigma_a"),
-        Parameter("preference_sd", 5.4, "assumed", "innovation to d in simulations, %", (0, 50),
-                  alias="sigma_d"),
-        Parameter("noise", 0.1, "assumed", "measurement error in simulated logs, %", (0, 20)),
-    )  # fmt: skip
+    parameters = PARAMETERS
     counterpart = Counterpart(
         "shocks",
         "bubble",
@@ -109,8 +84,7 @@ class GuerronHiranoJinnai(StructuralModel):
         ``tfp``, ``gdp``, ``dividend`` and ``price`` are levels, and ``gap`` is the log of the stock
         market's value over that of its equity. The quantities of Table 1 are ratios to capital.
         """
-        if horizon < 0:
-            raise EmpiricsError(f"The horizon must be 0 or more, not {horizon}.")
+        _counted("horizon", horizon, 0)
         return _paths.responses(self._rules, horizon)
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
@@ -119,36 +93,85 @@ class GuerronHiranoJinnai(StructuralModel):
         The panel holds ``tfp, gdp, dividend, price, real_rate, policy_rate``. The ``bubble`` shock
         is the bubbly indicator less its expectation a quarter earlier.
         """
-        if periods < 1:
-            raise EmpiricsError(f"The number of periods must be 1 or more, not {periods}.")
         sizes = np.array([self.values.productivity_sd, self.values.preference_sd])
         dates = self._calendar(periods)
-        return _paths.simulate(self._rules, sizes, self.values.noise, dates, generator(seed))
+        return _paths.simulate(
+            self._rules, sizes, self.values.measurement_error, dates, generator(seed)
+        )
 
-    def regime_probabilities(
-        self, gdp_growth: pd.Series, ratio: pd.Series, smoothing: float = 1600, jump: bool = False
-    ) -> pd.DataFrame:
-        """Date the bubbly regime with Kim's filter, at the posterior mode (appendices G and H).
+    def fit(
+        self,
+        panel: pd.DataFrame,
+        *,
+        ratio: str = "stock_ratio",
+        draws: int = 100_000,
+        chains: int = 4,
+        level: float = 0.9,
+        smoothing: float = 1600,
+        log_ratio: bool = False,
+        jump: bool = False,
+        constants: Literal["positive", "free", "none"] = "positive",
+        free_persistence: bool = False,
+        fixed_errors: bool = False,
+        third_regime: bool = False,
+        seed: int = 0,
+        jobs: int | None = None,
+        checkpoint: Path | str | None = None,
+        progress: Progress | None = None,
+    ) -> GuerronHiranoJinnaiFit:
+        """Estimate the shocks' sizes, and date the bubbly regime by Kim's filter (appendices G, H).
 
         Parameters
         ----------
-        gdp_growth : Series
-            100 × the change in log real GDP, on a quarterly PeriodIndex. NaN is missing.
-        ratio : Series
-            The stock market's value, or credit, in percent of a year's GDP. Its scale matters.
+        panel : DataFrame, shape (quarters, variables)
+            ``gdp_growth``, 100 × the change in log real GDP, and the ratio. NaN is missing.
+        ratio : str
+            The column with the stock market's value, or credit, in percent of a year's GDP. Its
+            scale matters.
+        draws : int
+            Metropolis-Hastings draws over all ``chains``. With 0, only the mode is found.
+        level : float
+            Probability that a pointwise band covers.
         smoothing : float
-            Of the Hodrick-Prescott trend taken out of ``ratio``; 0 takes out only the mean.
+            Of the Hodrick-Prescott trend taken out of the ratio; 0 takes out only the mean.
+        log_ratio : bool
+            Detrend and model 100 × the log of the ratio instead of its level.
         jump : bool
-            Whether GDP jumps at a switch, as it does in ``simulate`` and does not in US data.
+            Let GDP jump at a switch, as it does in ``simulate`` and does not in US data.
+        constants : {"positive", "free", "none"}
+            One constant per series. ``positive`` keeps the ratio's at or above zero, so that the
+            trend is nearer to the fundamental regime than to the bubbly one.
+        free_persistence : bool
+            Estimate the shocks' autocorrelations too.
+        fixed_errors : bool
+            Fix each measurement error at a quarter of its series' standard deviation.
+        third_regime : bool
+            Add appendix J's ``high_growth`` regime: fundamental, but with faster growth and the
+            ratio on its trend. Households do not foresee it.
+        checkpoint : path, optional
+            A folder from which a killed run resumes exactly.
 
         Returns
         -------
-        DataFrame
-            ``bubbly``, the probability given all the data, and ``bubbly_filtered``, given the
-            data so far. The trend and the parameters use the whole sample in both.
+        GuerronHiranoJinnaiFit
         """
-        problem = Estimation(self._rules, gdp_growth, ratio, Measurement(smoothing, jump=jump))
-        return problem.probabilities(problem.mode().values)[["bubbly", "bubbly_filtered"]]
+        if not 0 < level < 1:
+            raise EmpiricsError(f"The level of the bands must lie between 0 and 1, not {level}.")
+        choices = Measurement(
+            smoothing, log_ratio, jump, constants, free_persistence, fixed_errors, third_regime
+        )
+        problem = Estimation(self._rules, panel, ratio, choices)
+        identity = {
+            "data": fingerprint(problem.data.fillna(np.inf).to_numpy()),
+            "measurement": asdict(choices),
+            "calibration": asdict(self._economy),
+        }
+        run = explore(
+            problem.posterior, problem.starts(), "the model",
+            {"draws": draws, "chains": chains, "checkpoint": checkpoint, "identity": identity},
+            seed=seed, jobs=jobs, progress=progress,
+        )  # fmt: skip
+        return GuerronHiranoJinnaiFit(self, problem, run, level)
 
     def without_bubbles(self) -> GuerronHiranoJinnai:
         """Return the economy in which nobody expects a bubble and none comes (C.1 or C.2)."""

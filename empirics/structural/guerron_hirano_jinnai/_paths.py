@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 
 from empirics._types import Array
 from empirics.responses import Responses
+from empirics.structural._markov import draw_spells, ergodic
 from empirics.structural._model import Simulation
-from empirics.structural._perturbation import ergodic
 from empirics.structural.guerron_hirano_jinnai._equations import BUBBLY, REGIMES, SHOCKS
 from empirics.structural.guerron_hirano_jinnai._linear import Rules
 
@@ -85,12 +85,10 @@ def simulate(
 ) -> Simulation:
     """Draw a sample from the long-run distribution. ``sizes`` and ``noise`` are in percent."""
     periods, switching = len(dates), rules.economy.switching
-    draws, chance = rng.random(periods + 1).tolist(), switching[:, BUBBLY]
-    path = [int(draws[0] < ergodic(switching)[BUBBLY])]
-    for draw in draws[1:]:
-        path.append(int(draw < chance[path[-1]]))
+    (entering, staying), first = switching[:, BUBBLY], ergodic(switching)[BUBBLY]
+    path = draw_spells(rng.random(periods + 1), first, staying, entering)
     exists = rules.steady.kind == "recurrent"
-    regimes = np.array(path[1:]) * exists
+    regimes = (path[1:] & exists).astype(int)
 
     innovations = rng.standard_normal((periods + 1, 2)) * sizes
     innovations[0] /= np.sqrt(1 - rules.persistence**2)
@@ -104,10 +102,10 @@ def simulate(
     panel = np.column_stack(list(seen.values())) + errors * rng.standard_normal(
         (periods, len(seen))
     )
-    surprises = (regimes - chance[path[:-1]]) * exists
+    surprises = (regimes - np.where(path[:-1], staying, entering)) * exists
     return Simulation(
         pd.DataFrame(panel, dates, list(seen)),
-        pd.Series(gap.round(11), dates, name="bubble"),
+        pd.Series(gap.round(11), dates, name="gap"),
         pd.DataFrame(np.column_stack([innovations[1:], surprises]), dates, [*SHOCKS, "bubble"]),
         pd.Series(regimes == BUBBLY, dates, name="bubbly"),
         (

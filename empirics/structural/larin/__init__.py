@@ -1,5 +1,5 @@
 """Larin (2016): a life-cycle business-cycle economy with rational bubbles."""
 
-from empirics.structural.larin._larin import Larin
+from empirics.structural.larin._model import Larin
 
 __all__ = ["Larin"]

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from empirics.structural._perturbation import Solution, linearize, solve
+from empirics.structural._linearize import linearize
+from empirics.structural._perturbation import Solution, solve
 from empirics.structural.miao_wang_xu._parameters import SHOCKS
 from empirics.structural.miao_wang_xu._steady import Steady
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,12 +9,9 @@ import numpy as np
 import pandas as pd
 
 from empirics._parallel import generator
-from empirics._result import Result
-from empirics._types import Array
-from empirics.bayes.diagnostics import convergence_problem
-from empirics.bayes.metropolis import Estimate, Mode
+from empirics.bayes.fit import PosteriorFit, Run
 from empirics.responses import Responses, _band
-from empirics.structural.miao_wang_xu._history import History, smooth
+from empirics.structural.miao_wang_xu._history import History, plot_gap, smooth
 from empirics.structural.miao_wang_xu._sample import Sample
 
 if TYPE_CHECKING:
@@ -24,62 +20,36 @@ if TYPE_CHECKING:
     from empirics.structural.miao_wang_xu._model import MiaoWangXu
 
 _BAND_STREAM = 121
-_PATHS_PER_MODEL = 50
+_BAND_MODELS, _PATHS_PER_MODEL = 200, 50
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
-    """An estimated model.
+class MiaoWangXuFit(PosteriorFit):
+    """A fitted `MiaoWangXu`. ``parameters`` is the paper's Table 2.
 
     Attributes
     ----------
     model : MiaoWangXu
         The model at the posterior mode.
-    mode : Mode
-        The heights there, and Laplace's approximation to the marginal likelihood.
-    estimate : Estimate or None
-        The draws, their diagnostics and the marginal likelihood; None if no chains ran.
-    peak : DataFrame
-        ``parameter, prior, prior_mean, prior_sd, mode``.
-    plausible : ndarray
-        Parameter vectors behind the bands, a row each: spaced draws of the chains or, without
-        chains, draws of the normal approximation at the mode.
     """
 
-    model: MiaoWangXu
-    mode: Mode
-    estimate: Estimate | None
-    peak: pd.DataFrame
-    plausible: Array
-    _sample: Sample
-    _seed: int
+    _KIND = "miao_wang_xu"
 
-    @property
-    def parameters(self) -> pd.DataFrame:
-        """Table 2: each parameter's prior, mode and, with chains, mean and 90% interval."""
-        return self.peak if self.estimate is None else self.estimate.summary()
+    def __init__(self, start: MiaoWangXu, sample: Sample, run: Run) -> None:
+        super().__init__(run)
+        self.model, self._sample = start.replace(**self._at_mode), sample
 
-    def _findings(self) -> list[str]:
-        gap = self.history.decomposition["gap"]
-        return [
-            f"At the mode, the log likelihood is {self.mode.log_likelihood:.1f}.",
-            f"The price stood furthest above its fundamental in {gap.idxmax()}, by {gap.max():.0f} "
-            f"log points. In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
-        ]
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
+        return self.history.findings()
 
     def cautions(self) -> list[str]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        problem = self.estimate and convergence_problem(self.estimate.diagnostics())
-        return self.model.cautions() + ([problem] if problem else [])
+        return [*self._sampling_cautions(), *self.history.cautions(), *self.model.cautions()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return ``posterior``, ``decomposition`` and ``irf``."""
-        responses = self.impulse_responses().to_frame()
-        return {
-            "posterior": self.parameters,
-            "decomposition": self.decomposition(),
-            "irf": responses,
-        }
+        """Return the posterior's tables, those of ``history``, and ``irf``."""
+        own = {"decomposition": self.decomposition(), "irf": self.impulse_responses().to_frame()}
+        return super().tables() | self.history.tables() | own
 
     @cached_property
     def history(self) -> History:
@@ -88,15 +58,15 @@ class Fit(Result):
 
     @cached_property
     def _models(self) -> list[MiaoWangXu]:
-        names = self.peak["parameter"]
-        return [self.model.replace(**dict(zip(names, x, strict=True))) for x in self.plausible]
+        names, rows = list(self._at_mode), self._plausible(_BAND_MODELS)
+        return [self.model.replace(**dict(zip(names, row, strict=True))) for row in rows]
 
     def decomposition(self, level: float = 0.9) -> pd.DataFrame:
         """Return ``price, fundamental, gap`` at the mode, and the gap's ``lower, upper`` band.
 
         The band is pointwise, and covers uncertainty about both the parameters and the states.
         """
-        rng, paths = generator(self._seed, _BAND_STREAM), []
+        rng, paths = generator(self._run.seed, _BAND_STREAM), []
         for model in self._models:
             found = smooth(model._solved, self._sample).decomposition
             noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * found["gap_sd"].to_numpy()
@@ -119,9 +89,5 @@ class Fit(Result):
 
     def plot(self) -> Figure:
         """Draw the gap between the price and its fundamental, with its band."""
-        from empirics.plots.series import Chart, plot_series
-
         table = self.decomposition()
-        band = ("90% band", table["lower"], table["upper"])
-        lines = table[["gap"]].set_axis(["At the mode"], axis=1)
-        return plot_series([Chart("Price over fundamental", "100 × log", lines, band=band)])
+        return plot_gap(table["gap"], table["lower"], table["upper"])

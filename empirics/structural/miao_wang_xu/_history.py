@@ -1,22 +1,30 @@
 """What the model, at fixed parameters, reads into a sample."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
+from empirics._result import Result
 from empirics.errors import EmpiricsError, _unknown
 from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES
 from empirics.structural.miao_wang_xu._parameters import SHOCKS
 from empirics.structural.miao_wang_xu._sample import Sample
 from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 SOURCES = (*SHOCKS, "initial_state")
 
 
-@dataclass(frozen=True, eq=False)
-class History:
-    """Smoothed estimates, on the sample's dates.
+@dataclass(frozen=True, eq=False, repr=False)
+class History(Result):
+    """What a `MiaoWangXu` reads into a sample: smoothed estimates, on the sample's dates.
 
     Attributes
     ----------
@@ -52,6 +60,45 @@ class History:
     demeaned: bool
     log_likelihood: float
 
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
+        gap = self.decomposition["gap"]
+        return [
+            f"The log likelihood is {self.log_likelihood:.1f}.",
+            f"The price stood furthest above its fundamental in {gap.idxmax()}, by {gap.max():.0f} "
+            f"log points. In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        cautions, negative = [], self.decomposition["gap"] < 0
+        if self.demeaned:
+            cautions.append(
+                "Each series is measured from its own mean, not from the model's growth rates and "
+                "hours as in the paper. The setting 'means' chooses between the two."
+            )
+        if negative.any():
+            cautions.append(
+                f"The log-linear solution puts the bubble below zero in {negative.sum()} of "
+                f"{len(negative)} quarters, which the model itself rules out. Read the gap's "
+                "timing, not its level."
+            )
+        return cautions
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``decomposition``, ``price_parts``, ``shocks`` and ``processes``."""
+        return {
+            "decomposition": self.decomposition,
+            "price_parts": self.parts,
+            "shocks": self.shocks,
+            "processes": self.processes,
+        }
+
+    def plot(self) -> Figure:
+        """Draw the gap, with a 90% band for the smoother's uncertainty alone."""
+        gap, half = self.decomposition["gap"], norm.ppf(0.95) * self.decomposition["gap_sd"]
+        return plot_gap(gap, gap - half, gap + half)
+
     def counterfactual(self, *shocks: str) -> pd.DataFrame:
         """Return the observed series had only these shocks struck, from the same initial state.
 
@@ -63,6 +110,16 @@ class History:
                 raise EmpiricsError(_unknown("shock", name, SHOCKS))
             total = total + self.contributions[name]
         return total
+
+
+def plot_gap(gap: pd.Series, lower: pd.Series, upper: pd.Series) -> Figure:
+    """Draw the price over its fundamental, with a 90% band."""
+    from empirics.plots.series import Chart, plot_series
+
+    band = ("90% band", lower, upper)
+    return plot_series(
+        [Chart("Price over fundamental", "100 × log", gap.to_frame("Gap"), band=band)]
+    )
 
 
 def smooth(solved: Solved, sample: Sample) -> History:

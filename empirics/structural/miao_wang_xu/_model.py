@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,12 @@ import pandas as pd
 from empirics._parallel import generator
 from empirics._types import Array, Progress
 from empirics.bayes.chains import fingerprint
-from empirics.errors import EmpiricsError
+from empirics.bayes.fit import explore
+from empirics.errors import EmpiricsError, _counted
 from empirics.responses import Responses
 from empirics.structural._model import Counterpart, Simulation, StructuralModel
 from empirics.structural.miao_wang_xu._equations import OBSERVED
-from empirics.structural.miao_wang_xu._fit import Fit
+from empirics.structural.miao_wang_xu._fit import MiaoWangXuFit
 from empirics.structural.miao_wang_xu._history import History, smooth
 from empirics.structural.miao_wang_xu._parameters import HOURS, PARAMETERS, SHOCKS, pack
 from empirics.structural.miao_wang_xu._posterior import posterior
@@ -32,7 +32,6 @@ _PANEL = {
     "real_rate": "real_rate",
 }
 _CYCLES = ("output", "consumption", "investment", "hours", "stock_price", "investment_price")
-_BAND_MODELS = 200
 
 
 class MiaoWangXu(StructuralModel):
@@ -99,7 +98,7 @@ class MiaoWangXu(StructuralModel):
             units={"real_rate": "Points a quarter"},
         )
 
-    def variance_decomposition(self, horizon: int = 79) -> pd.DataFrame:
+    def variance_shares(self, horizon: int = 79) -> pd.DataFrame:
         """Return ``shock, variable, horizon, share`` for log levels, over lags 0 to ``horizon``.
 
         Table 4's row "hQ" is horizon h − 1. A variable that no shock moves is left out.
@@ -134,8 +133,7 @@ class MiaoWangXu(StructuralModel):
         return pd.DataFrame(columns)
 
     def _draw(self, periods: int, seed: int) -> tuple[Array, Array]:
-        if periods < 1:
-            raise EmpiricsError(f"The number of periods must be 1 or more, not {periods}.")
+        _counted("number of periods", periods, 1)
         return self._solved.draw(periods, generator(seed))
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
@@ -152,7 +150,7 @@ class MiaoWangXu(StructuralModel):
         panel = trend + levels[:, [LEVELS.index(name) for name in _PANEL.values()]]
         return Simulation(
             pd.DataFrame(panel, dates, list(_PANEL)),
-            pd.Series(solved.mean_gap + levels[:, LEVELS.index("gap")], dates, name="bubble"),
+            pd.Series(solved.mean_gap + levels[:, LEVELS.index("gap")], dates, name="gap"),
             pd.DataFrame(shocks, dates, SHOCKS),
             notes=(
                 "The paper reports neither dividends nor an interest rate. The dividend is firms' "
@@ -215,7 +213,7 @@ class MiaoWangXu(StructuralModel):
         jobs: int | None = None,
         checkpoint: Path | str | None = None,
         progress: Progress | None = None,
-    ) -> Fit:
+    ) -> MiaoWangXuFit:
         """Estimate Table 2's parameters under its priors (section 4).
 
         Parameters
@@ -236,26 +234,18 @@ class MiaoWangXu(StructuralModel):
             from a region of strong habits.
         checkpoint : path, optional
             A folder from which a killed run resumes exactly.
+
+        Returns
+        -------
+        MiaoWangXuFit
         """
         version, sample = self.values.version, Sample.of(panel, self.values, means)
         vector = self._solved.vector
         target, starts = posterior(vector, version, sample.centred, fixed)
-        search: dict[str, Any] = {"seed": seed, "jobs": jobs, "progress": progress}
-        search["random_starts"] = random_starts
-        name = f"the {version.replace('_', '-')} model"
-        if draws:
-            identity = {"data": fingerprint(sample.centred), "parameters": vector.tolist()}
-            estimate = target.sample(
-                starts, draws=draws, chains=chains, checkpoint=checkpoint, identity=identity,
-                name=name, **search,
-            )  # fmt: skip
-            mode, plausible = estimate.mode, estimate.spaced(_BAND_MODELS)
-        else:
-            estimate, mode = (
-                None,
-                target.mode(starts, stage=f"Finding the mode of {name}", **search),
-            )
-            plausible = target.near(mode, _BAND_MODELS // 2, seed)
-        model = self.replace(**dict(zip(target.priors.names, mode.values, strict=True)))
-        peak = target.priors.table().assign(mode=mode.values)
-        return Fit(model, mode, estimate, peak, plausible, sample, seed)
+        identity = {"data": fingerprint(sample.centred), "parameters": vector.tolist()}
+        run = explore(
+            target, starts, f"the {version.replace('_', '-')} model",
+            {"draws": draws, "chains": chains, "checkpoint": checkpoint, "identity": identity},
+            random_starts=random_starts, seed=seed, jobs=jobs, progress=progress,
+        )  # fmt: skip
+        return MiaoWangXuFit(self, sample, run)

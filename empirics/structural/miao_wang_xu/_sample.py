@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from empirics._panel import checked_quarters
 from empirics._types import Array
-from empirics.errors import EmpiricsError, PanelError, ScaleWarning, _unknown
+from empirics.errors import EmpiricsError, ScaleWarning, _unknown
 from empirics.structural.miao_wang_xu._equations import OBSERVED
 from empirics.structural.miao_wang_xu._parameters import HOURS
 
@@ -59,29 +60,7 @@ class Sample:
 
 
 def _checked(panel: pd.DataFrame) -> pd.DataFrame:
-    if absent := [name for name in OBSERVED if name not in panel.columns]:
-        raise PanelError(
-            f"The panel lacks {', '.join(absent)}. This model needs {', '.join(OBSERVED)}: "
-            "100 × log changes per quarter, and 100 × log of hours per head."
-        )
-    index = panel.index
-    if not (isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")):
-        raise PanelError("This model is quarterly: the panel's dates must be quarters.")
-    if (np.diff(index.asi8) != 1).any():
-        raise PanelError("The quarters must follow one another. Leave a missing value empty.")
-    try:
-        panel = panel[list(OBSERVED)].astype(float)
-    except (TypeError, ValueError):
-        raise PanelError("The panel holds values that are not numbers.") from None
-    for name, values in panel.items():
-        if np.isinf(values).any():
-            raise PanelError(f"'{name}' is infinite in {np.isinf(values).idxmax()}.")
-        if values.count() < FEWEST_QUARTERS:
-            raise PanelError(
-                f"'{name}' has {values.count()} quarters of data, and needs {FEWEST_QUARTERS}."
-            )
-        if values.std() < 1e-8:
-            raise PanelError(f"'{name}' never changes, so the model cannot have produced it.")
+    panel = checked_quarters(panel, OBSERVED, FEWEST_QUARTERS)
     if not 0.3 < (spread := panel["stock_price_growth"].std()) < 30:
         warnings.warn(
             f"'stock_price_growth' has a standard deviation of {spread:.3g}. The series must be "

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from empirics._types import Array
-from empirics.structural._perturbation import Solution, linearize, solve
+from empirics.structural._linearize import linearize
+from empirics.structural._perturbation import Solution, solve
 from empirics.structural.ms_olg._steady import (
     SteadyState,
     bequest_share,

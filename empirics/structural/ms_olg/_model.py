@@ -10,10 +10,11 @@ import pandas as pd
 
 from empirics._parallel import generator
 from empirics._types import Array
-from empirics.errors import EmpiricsError, EquilibriumError, _unknown
+from empirics.errors import EmpiricsError, EquilibriumError, _counted, _unknown
 from empirics.responses import Responses
+from empirics.structural._markov import draw_spells, ergodic
 from empirics.structural._model import Counterpart, Simulation, StructuralModel
-from empirics.structural._perturbation import Solution, ergodic
+from empirics.structural._perturbation import Solution
 from empirics.structural.ms_olg import _steady
 from empirics.structural.ms_olg._equations import REPORTED, readout, solve_economy
 from empirics.structural.ms_olg._parameters import PARAMETERS
@@ -119,10 +120,11 @@ class MsOlg(StructuralModel):
         The panel has ``gdp, dividend, inflation, policy_rate, price, real_rate``. ``regimes`` is
         true in high finance, and ``bubble`` is the bubble's deviation from its steady state.
         """
-        if periods < 1:
-            raise EmpiricsError(f"The number of periods must be 1 or more, not {periods}.")
+        _counted("number of periods", periods, 1)
         v, state, random = self.values, self._states[0], generator(seed)
-        regimes = self._draw_regimes(random.random(_BURN_IN + periods))
+        uniforms = random.random(_BURN_IN + periods)
+        high = draw_spells(uniforms, self._shares[0], 1 - v.high_to_low, v.low_to_high)
+        regimes = np.where(high, 0, 1)
         shocks = random.standard_normal(len(regimes))
         rule, impact = self._solution.persistence, self._solution.impact[:, :, 0]
         path = self._intercepts[regimes] + v.policy_shock_sd * shocks[:, None] * impact[regimes]
@@ -145,9 +147,9 @@ class MsOlg(StructuralModel):
         dates = self._calendar(periods)
         return Simulation(
             pd.DataFrame(np.column_stack(list(series.values())) + noise, dates, list(series)),
-            pd.Series(true["bubble"], dates, name="bubble"),
+            pd.Series(true["bubble"], dates, name="gap"),
             pd.DataFrame(shocks[_BURN_IN:], dates, ["policy"]),
-            pd.Series(regimes[_BURN_IN:] == 0, dates, name=_REGIMES[0]),
+            pd.Series(high[_BURN_IN:], dates, name=_REGIMES[0]),
             self._notes(true["bubble"]),
         )
 
@@ -267,14 +269,6 @@ class MsOlg(StructuralModel):
         if negative := int((bubble < -100).sum()):
             notes.append(f"The linearised bubble is negative in {negative} of {len(bubble)} years.")
         return tuple(notes)
-
-    def _draw_regimes(self, uniforms: Array) -> Array:
-        """Return 0 for high finance and 1 for low, starting from the long-run shares."""
-        high_next = (1 - self.values.high_to_low, self.values.low_to_high)
-        regimes = [int(uniforms[0] >= self._shares[0])]
-        for uniform in uniforms[1:].tolist():
-            regimes.append(int(uniform >= high_next[regimes[-1]]))
-        return np.array(regimes)
 
     def _responses(self, solution: Solution, horizon: int) -> Responses:
         paths = readout(solution) @ solution.responses(horizon)[: len(_REGIMES), :1]

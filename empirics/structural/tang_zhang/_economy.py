@@ -153,12 +153,12 @@ def solve(values: Any, resolution: Resolution) -> Economy:
 def _check_bubbles(values: Any) -> None:
     if not has_bubbles(values):
         return
-    rate = 1 / values.discount_factor
+    rate = 1 / values.discount
     if rate >= 1 + values.growth:
         raise EquilibriumError(
             f"Bubbles outgrow the economy: the condition R < 1 + g (section 3.4) fails, with "
-            f"R = 1/discount_factor = {rate:.4f} and 1 + g = {1 + values.growth:.4f}. Raise growth "
-            "or discount_factor, or set initial_bubble=0."
+            f"R = 1/discount = {rate:.4f} and 1 + g = {1 + values.growth:.4f}. Raise growth "
+            "or discount, or set initial_bubble=0."
         )
     if values.bubble_ceiling < values.initial_bubble:
         raise EmpiricsError(
@@ -174,7 +174,7 @@ def _steady_decisions(values: Any, resolution: Resolution) -> tuple[Firms, Decis
     solved first. Other bubbles only move up the grid, so each further pass settles one node.
     """
     survival = values.bubble_survival if has_bubbles(values) else 0.5  # then it touches no firm
-    steady = Conditions(values.technology, 1 / values.discount_factor, survival)
+    steady = Conditions(values.technology, 1 / values.discount, survival)
     firms = Firms(values, build_grid(values, resolution, np.array([0.0, 1.0])))
     worth = np.zeros(firms.grid.shape)
     decisions = _iterate(firms, steady, worth, np.ones_like(worth))
@@ -213,7 +213,7 @@ def _steps_left(step: Array, last_step: Array) -> float:
 
 def _years_to_reach(values: Any, size: float) -> int:
     """Return the age by which every bubble that lasts has reached ``size``."""
-    growth = -math.log(values.discount_factor * values.bubble_survival)
+    growth = -math.log(values.discount * values.bubble_survival)
     return math.ceil(math.log(max(size / values.initial_bubble, 1)) / growth)
 
 
@@ -237,7 +237,7 @@ def _bubble_nodes(values: Any, safe: float, cells: int) -> Array:
             "hold in memory. Raise initial_bubble (or set it to 0), lower bubble_ceiling (or "
             "remove it), or use fewer productivity states and capital points."
         )
-    growth = 1 / (values.discount_factor * values.bubble_survival)
+    growth = 1 / (values.discount * values.bubble_survival)
     sizes = values.initial_bubble * growth ** np.arange(steps + 1)
     return np.concatenate([[0.0], np.minimum(sizes, values.bubble_ceiling)])
 

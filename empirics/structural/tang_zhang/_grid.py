@@ -93,7 +93,7 @@ def build_grid(values: Any, resolution: Resolution, bubbles: Array) -> Grid:
     spread = values.productivity_volatility / np.sqrt(1 - persistence**2)
     edges = np.concatenate([[-np.inf], (scores[1:] + scores[:-1]) / 2, [np.inf]])
 
-    user_cost = 1 / values.discount_factor - 1 + values.depreciation
+    user_cost = 1 / values.discount - 1 + values.depreciation
     alpha = values.returns_to_scale
     typical_capital = (alpha * values.technology / user_cost) ** (1 / (1 - alpha))
     smallest = min(1.0, typical_capital / 100)

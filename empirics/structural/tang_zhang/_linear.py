@@ -49,7 +49,7 @@ class Linear:
         before, last = slopes.firms.abs().iloc[-2:]
         decay = pd.Series(min(last / (before or 1), 1 / (1 + values.growth)), slopes.columns)
         if has_bubbles(values) and math.isinf(values.bubble_ceiling):
-            net_return = 1 / values.discount_factor / (1 + values.growth)  # equation 26
+            net_return = 1 / values.discount / (1 + values.growth)  # equation 26
             decay[["bubble", "index_bubble", "welfare"]] = net_return
         return decay
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics.errors import EmpiricsError, _unknown
+from empirics.errors import EmpiricsError, _counted, _unknown
 from empirics.responses import Responses
 from empirics.structural._model import Counterpart, Simulation, StructuralModel
 from empirics.structural.tang_zhang import _calibration, _moments
@@ -162,7 +162,7 @@ class TangZhang(StructuralModel):
             the group's ``share`` of the cohort, ``exit_rate`` (a fraction), ``productivity`` and
             ``capital``. An empty group has no row.
         """
-        return _moments.life_cycle(self._economy, _count("number of ages", ages, 1))
+        return _moments.life_cycle(self._economy, _counted("number of ages", ages, 1))
 
     def transition(
         self, shock: str = "bubble", size: float = 0.01, horizon: int = 100
@@ -185,7 +185,7 @@ class TangZhang(StructuralModel):
         """
         self._check_shock(shock, size)
         economy = self._economy
-        totals = economy.transition(shock, size, _count("horizon", horizon, 0) + 1)
+        totals = economy.transition(shock, size, _counted("horizon", horizon, 0) + 1)
         return _responses({shock: deviations(totals, economy.totals, self.values)})
 
     def _check_shock(self, shock: str, size: float) -> None:
@@ -200,7 +200,7 @@ class TangZhang(StructuralModel):
         The shocks are ``bubble`` (p_b rises), ``tfp`` (A rises) and ``discount_rate`` (R rises,
         as β falls). ``volatilities`` gives their sizes. Units are those of ``transition``.
         """
-        periods = _count("horizon", horizon, 0) + 1
+        periods = _counted("horizon", horizon, 0) + 1
         with _SOLVING:
             return _responses(self._linear.responses(periods))
 
@@ -236,7 +236,7 @@ class TangZhang(StructuralModel):
         The panel holds ``tfp, gdp, dividend, price, real_rate, firms``, detrended and with
         measurement error. The true gap has none, and the shocks have unit variance.
         """
-        calendar = self._calendar(_count("number of periods", periods, 1))
+        calendar = self._calendar(periods)
         with _SOLVING:
             sampler = self._sampler
         panel, gap, shocks = sampler.draw(len(calendar), seed)
@@ -274,7 +274,7 @@ class TangZhang(StructuralModel):
     def cautions(self) -> list[str]:
         """Return what a reader must know at these parameter values, a sentence each."""
         values, economy = self.values, self._economy
-        state = self.steady_state().set_index("name")["value"]
+        state = self._steady_values()
         found = list(self._search_cautions)
         found += [
             f"The calibration misses {row.moment}: {row.model:.4g} against {row.target:.4g}."
@@ -322,12 +322,6 @@ class TangZhang(StructuralModel):
                 "ignore. Lower bubble_volatility."
             )
         return found
-
-
-def _count(what: str, value: int, smallest: int) -> int:
-    if not (isinstance(value, int | np.integer) and value >= smallest):
-        raise EmpiricsError(f"The {what} must be a whole number from {smallest} up, not {value}.")
-    return int(value)
 
 
 def _responses(paths: Mapping[str, pd.DataFrame]) -> Responses:

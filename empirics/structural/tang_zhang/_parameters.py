@@ -13,7 +13,7 @@ ECONOMY = (
     P("productivity_volatility", 0.38, "published", "S.d. of its innovations, σ",
       (0.01, 1), alias="sigma"),
     P("depreciation", 0.1, "published", "Depreciation per year, δ", (0, 0.9), alias="delta"),
-    P("discount_factor", 0.98, "published", "Discount factor, β; the return R is 1/β",
+    P("discount", 0.98, "published", "Discount factor, β; the return R is 1/β",
       (0.5, 0.998), alias="beta"),
     P("growth", 0.0281, "published", "Growth of the population per year, g", (0, 1), alias="g"),
     P("entrant_shift", 1.63, "published", "Entrants' shortfall in log productivity, in s.d., m",

@@ -32,7 +32,7 @@ def test_conjugate_posterior_is_recovered(estimate):
         found = table.loc[name, ["mean", "sd", "lower", "upper"]].tolist()
         exact = [law.mean(), law.std(), *law.interval(0.9)]
         assert found == pytest.approx(exact, abs=0.2 * law.std())
-    assert estimate.diagnostics()["r_hat"].max() < 1.02
+    assert estimate.diagnostics["r_hat"].max() < 1.02
     assert estimate.acceptance == pytest.approx(0.25, abs=0.08)
 
 

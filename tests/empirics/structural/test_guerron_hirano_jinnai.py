@@ -152,7 +152,7 @@ def test_simple_closed_forms_satisfy_the_pricing_conditions(model, rental):
 
 
 def test_simulation_carries_its_truth():
-    model = MODEL.replace(birth=0.05, burst=0.02, noise=0, sigma_a=0, sigma_d=0)
+    model = MODEL.replace(birth=0.05, burst=0.02, measurement_error=0, sigma_a=0, sigma_d=0)
     sample, x = model.simulate(20_000, seed=3), steady(model)
     bubbly = sample.regimes
     assert bubbly.mean() == pytest.approx(5 / 7, abs=0.05)
@@ -163,7 +163,7 @@ def test_simulation_carries_its_truth():
 
 
 def test_responses_are_what_simulations_show_on_average():
-    model = MODEL.replace(birth=0.1, burst=0.05, phi=0.1, noise=0, sigma_a=0, sigma_d=0)
+    model = MODEL.replace(birth=0.1, burst=0.05, phi=0.1, measurement_error=0, sigma_a=0, sigma_d=0)
     sample = model.simulate(30_000, seed=1)
     gdp, surprise = sample.panel.gdp.to_numpy(), sample.shocks.bubble.to_numpy()
     expected = model.impulse_responses(6).estimate.sel(
@@ -176,7 +176,7 @@ def test_responses_are_what_simulations_show_on_average():
 
 
 def test_the_placebo_is_a_convolution_of_its_responses():
-    placebo = MODEL.replace(noise=0).without_bubbles()
+    placebo = MODEL.replace(measurement_error=0).without_bubbles()
     sample = placebo.simulate(400, seed=2)
     assert not sample.regimes.any()
     assert not sample.bubble.any()

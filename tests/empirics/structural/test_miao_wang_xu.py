@@ -196,7 +196,7 @@ def test_estimation_recovers_parameters_from_simulated_data():
     assert (table["sd"] < 0.2 * table["mean"]).all()
     assert fit.model.values.collateral == MODEL.values.collateral
     assert pickle.loads(pickle.dumps(fit)).history.log_likelihood == pytest.approx(
-        fit.mode.log_likelihood
+        fit.log_likelihood
     )
 
 
@@ -211,8 +211,8 @@ def test_means_are_the_models_unless_the_data_reject_them():
 @pytest.mark.parametrize(
     "panel, message",
     [
-        (PANEL.drop(columns="hours"), "lacks hours"),
-        (PANEL.reset_index(drop=True), "must be quarters"),
+        (PANEL.drop(columns="hours"), "no column 'hours'"),
+        (PANEL.reset_index(drop=True), "quarterly or annual dates"),
         (PANEL.drop(PANEL.index[5]), "follow one another"),
         (PANEL.iloc[:10], "has 10 quarters"),
         (PANEL.assign(hours=1.0), "never changes"),

@@ -118,7 +118,7 @@ def test_values_solve_equation_17_written_out_in_loops(bubble):
             low, w = lower[b, p, j], weight[b, p, j]
             lasting = (1 - w) * start[low, :, j] + w * start[low + 1, :, j] + overflow[b, p, j]
             mixed = v.bubble_survival * lasting + (1 - v.bubble_survival) * start[0, :, j]
-            ahead[j] = v.discount_factor * chain[p] @ mixed
+            ahead[j] = v.discount * chain[p] @ mixed
         for i, own in enumerate(k):
             left = (1 - v.depreciation) * own
             waiting = np.interp(left, k, ahead, left=-np.inf)

@@ -1,0 +1,112 @@
+"""The data on which Miao, Wang and Xu's model is estimated."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from empirics._panel import spell
+from studies import inputs
+from studies.options import Options, StudyError
+from studies.panel import period
+from studies.spec import Section, Spec, load_spec
+
+NAME, SPEC = "miao_wang_xu", "miao-wang-xu"
+PAPER_SAMPLE = (pd.Period("1975Q2"), pd.Period("2010Q4"))
+_QUANTITIES = ["consumption_growth", "investment_growth", "hours"]
+
+
+class Settings(Section):
+    """The ``[settings]`` table, which the built-in spec explains."""
+
+    liu_wang_zha: bool = True
+    means: Literal["auto", "model", "sample"] = "auto"
+    exclude: list[str] = Field(default=["2020Q1", "2020Q2", "2020Q3", "2020Q4"])
+    draws: int = 100_000
+    chains: int = 4
+    random_starts: int = Field(default=2, ge=0, le=1000)
+    compare: bool = True
+    lags: int = Field(default=4, ge=1, le=12)
+    episodes: dict[str, Annotated[list[str], Field(min_length=2, max_length=2)]] = Field(
+        default={"Internet bubble": ["1995Q1", "2003Q4"], "Great Recession": ["2004Q1", "2010Q4"]}
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The inputs, the settings, and the panel with the excluded quantities blanked."""
+
+    inputs: inputs.Inputs
+    settings: Settings
+    panel: pd.DataFrame
+    excluded: pd.PeriodIndex
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether these are the paper's own series, over its sample."""
+        series = {origin["series"] for origin in self.inputs.origins}
+        dates = self.panel.index
+        return (
+            {"lwz:DLogC", "lwz:DLogI", "lwz:DLogQ", "lwz:LogL", "shiller:P"} <= series
+            and (dates[0], dates[-1]) == PAPER_SAMPLE
+            and self.excluded.empty
+        )
+
+
+def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[str]]:
+    swapped = {
+        name: recipe.stand_in.model_copy(update={"label": f"{recipe.label} (stand-in)"})
+        for name, recipe in spec.variables.items()
+        if recipe.source[0].startswith("lwz:") and recipe.stand_in
+    }
+    caution = (
+        "Series from FRED stand in for the consumption, investment, hours and investment price "
+        "of Liu, Wang and Zha (2013), which cover 1975Q2 to 2010Q4 only."
+    )
+    changed = spec.model_copy(update={"variables": spec.variables | swapped})
+    return changed, [caution] if swapped else []
+
+
+def load(options: Options) -> Data:
+    """Build the panel of the built-in spec, the user's spec or the user's panel."""
+    spec = load_spec(SPEC, options.spec, options.spec_text)
+    if spec.study not in (None, "miao-wang-xu"):
+        raise StudyError(f"{spec._place} is a spec for '{spec.study}', not for 'miao-wang-xu'.")
+    cautions: list[str] = []
+    settings = spec.settings_as(Settings)
+    if options.panel:
+        found = inputs.load(SPEC, options)
+    else:
+        if spec.frequency != "quarterly":
+            raise StudyError(f'{spec._place}: this model needs frequency = "quarterly".')
+        start, end = options.start or spec.start, options.end or spec.end or "latest"
+        if (
+            not settings.liu_wang_zha
+            or (start and period(start, "quarterly", "start") < PAPER_SAMPLE[0])
+            or end.lower() == "latest"
+            or period(end, "quarterly", "end") > PAPER_SAMPLE[1]
+        ):
+            spec, cautions = _without_liu_wang_zha(spec)
+        found = inputs.build(spec, options)
+        found = replace(found, stand_ins=found.stand_ins or bool(cautions))
+    panel = found.panel.copy()
+    blank = np.zeros(len(panel), dtype=bool)
+    for text in settings.exclude if found.spec.frequency == "quarterly" else []:
+        first, last = (period(text, "quarterly", edge) for edge in ("start", "end"))
+        blank |= (first <= panel.index) & (panel.index <= last)
+    if blank.any():
+        panel.loc[blank, panel.columns.intersection(_QUANTITIES)] = np.nan
+        cautions.append(
+            f"Consumption, investment and hours count as missing in {spell(panel.index[blank])}, "
+            "since the model's normal shocks cannot describe a lockdown. Both prices are used."
+        )
+    cautions = [*found.cautions, *cautions]
+    return Data(replace(found, cautions=cautions), settings, panel, panel.index[blank])
+
+
+def load_data(options: Options) -> tuple[pd.DataFrame, list[str]]:
+    """Return the panel that ``MiaoWangXu.fit`` takes, and its cautions."""
+    data = load(options)
+    return data.panel, data.inputs.cautions

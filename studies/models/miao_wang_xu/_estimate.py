@@ -1,0 +1,181 @@
+"""``bubbles estimate miao-wang-xu``, and the model's reading for the monitor."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from empirics.errors import EmpiricsError
+from empirics.plots.responses import plot_responses
+from empirics.plots.style import label
+from empirics.structural import MiaoWangXuFit
+from empirics.structural.miao_wang_xu import MiaoWangXu
+from empirics.structural.miao_wang_xu._parameters import SHOCKS, VERSIONS, table_2_priors
+from studies._reporting import flagging
+from studies.models import _estimation, _published
+from studies.models.miao_wang_xu import _history as history
+from studies.models.miao_wang_xu._data import NAME, Data, load
+from studies.models.miao_wang_xu._variances import add_variances
+from studies.options import Options
+from studies.readings import Reading, limits_of
+from studies.report.content import Report
+
+_RIVAL_DRAWS = 200_000
+_WORDS = {
+    "baseline": "the baseline",
+    "no_sentiment": "the model without sentiment",
+    "no_bubble": "the model without a bubble",
+}
+
+
+def _fit(
+    model: MiaoWangXu, data: Data, report: Report, options: Options, draws: int
+) -> MiaoWangXuFit:
+    version, settings = model.values.version, data.settings
+    with flagging(report.cautions, options):
+        return model.fit(
+            data.panel,
+            draws=draws,
+            chains=settings.chains,
+            means=settings.means,
+            fixed=[name for name in table_2_priors(version) if name in model._changes],
+            random_starts=settings.random_starts,
+            seed=options.seed,
+            jobs=options.jobs,
+            checkpoint=_estimation.checkpoint(report, options, version),
+            progress=options.progress,
+        )
+
+
+def _add_versions(
+    fits: dict[str, MiaoWangXuFit], data: Data, report: Report, as_published: bool
+) -> None:
+    """Compare the versions' marginal likelihoods and moments (section 6.2)."""
+    report.section("Which version fits?")
+    laplace = _published.load(NAME)["laplace"] if as_published else None
+    ranked = _estimation.add_marginal_likelihoods(report, fits, laplace).dropna()
+    ranked = ranked.sort_values(ascending=False)
+    if len(ranked) > 1:
+        leads = [f"{_WORDS[v]} by {ranked.iloc[0] - x:.0f}" for v, x in ranked.iloc[1:].items()]
+        report.findings.append(
+            f"The data prefer {_WORDS[ranked.index[0]]}. In log marginal likelihood it leads "
+            f"{' and '.join(leads)}."
+        )
+    main, *others = fits
+    for version in others:
+        _estimation.add_draws(report, fits[version], version)
+        report.cautions += [f"{label(version)}: {c}" for c in fits[version]._sampling_cautions()]
+        report.table(f"posterior_{version}", fits[version].parameters)
+        report.table(f"fevd_{version}", fits[version].model.variance_shares())
+    if others:
+        report.text(
+            "The other versions' estimates and variance decompositions (Table 5) are in tables/. "
+            "On US data they have several peaks, and the highest lie on bounds of the parameters."
+        )
+    moments = {"data": history.data_moments(fits[main].history.counterfactual(*SHOCKS))}
+    moments |= {version: fit.model.moments(paper_output=True) for version, fit in fits.items()}
+    table = pd.concat(moments, names=["source"]).reset_index(level=0)
+    long = table.melt(["source", "variable"], var_name="statistic")
+    shown = long.pivot_table("value", ["statistic", "variable"], "source", sort=False)
+    report.table(
+        "moments",
+        table,
+        "HP-filtered log levels in the data and at each mode (Table 3). As in the paper, output "
+        "here is the average of log consumption and log investment.",
+        shown.drop("relative_sd").reset_index().rename_axis(columns=None),
+    )
+
+
+def _beside_table_2(fit: MiaoWangXuFit, report: Report) -> pd.DataFrame:
+    columns = [f"published_{name}" for name in ("mode", "mean", "lower", "upper")]
+    paper = pd.DataFrame(_published.load(NAME)["table_2"], columns).T
+    modes = fit.parameters.set_index("parameter")["mode"][paper.index]
+    outside = paper.index[~modes.between(paper["published_lower"], paper["published_upper"])]
+    misses = [f"{n} ({modes[n]:.3g}, published {paper['published_mode'][n]:.3g})" for n in outside]
+    report.findings.append(
+        f"{len(paper) - len(outside)} of {len(paper)} modes lie in the paper's 90% intervals."
+        + (f" Outside: {', '.join(misses)}." if misses else "")
+    )
+    return paper
+
+
+def estimate(model: MiaoWangXu, options: Options) -> Report:
+    """Estimate the model and its two alternatives. Parameters that were set are held fixed."""
+    data, version = load(options), model.values.version
+    settings, found = data.settings, data.inputs
+    draws = _estimation.chain_draws(options, settings.draws)
+    report = Report(
+        "estimate",
+        f"{model.title}, estimated",
+        f"{found.spec.title}, {found.sample}",
+        cautions=list(found.cautions),
+        inputs=found.origins,
+        settings={
+            "model": "miao-wang-xu",
+            "set": model._changes,
+            "sample": found.sample,
+            "seed": options.seed,
+            **settings.model_dump(),
+            "draws": draws,
+            "spec": found.spec.model_dump(exclude_defaults=True),
+        },
+    )
+    report.table("panel", found.panel)
+    fits = {version: (fit := _fit(model, data, report, options, draws))}
+    for other in [name for name in VERSIONS if settings.compare and name != version]:
+        try:
+            rival = model.replace(version=other)
+            fits[other] = _fit(rival, data, report, options, min(draws, _RIVAL_DRAWS))
+        except EmpiricsError as error:
+            report.cautions.append(f"The comparison with {_WORDS[other]} is left out. {error}")
+    as_published = data.is_papers and not model._changes and not fit.history.demeaned
+
+    history.add_bubble(fit, data, report)
+    if version == "baseline":
+        history.add_sentiment(fit.history, data, report)
+    history.add_episodes(fit.history, data, report)
+    if version == "baseline":
+        history.add_var(fit.history, data, report, options.seed)
+    report.section("Responses and variances at the mode")
+    responses, shock = fit.impulse_responses(), "sentiment" if version == "baseline" else "credit"
+    shown = responses.select(shocks=[shock], variables=[*history.SHOWN, "output", "marginal_q"])
+    report.table("irf", responses.to_frame())
+    report.figure(
+        "responses",
+        plot_responses({"": shown}, history.LABELS),
+        f"Responses to a {shock} shock of one standard deviation.",
+    )
+    add_variances(fit.model, report, " at the mode")
+    report.table("steady_state", fit.model.steady_state())
+    _add_versions(fits, data, report, as_published)
+    paper = _beside_table_2(fit, report) if as_published else None
+    _estimation.add_posterior(report, fit, paper)
+    report.cautions += fit.cautions()
+    return report
+
+
+def reading(options: Options) -> Reading:
+    """Return the gap between price and fundamental, in 100 × log, at the posterior mode.
+
+    The model is estimated on the built-in spec up to ``options.end``, by default the latest
+    quarter. A quarter is flagged when the whole band lies above the steady state's gap.
+    """
+    data = load(replace(options, end=options.end or "latest"))
+    fit = MiaoWangXu().fit(
+        data.panel,
+        draws=0,
+        random_starts=0,
+        seed=options.seed,
+        jobs=options.jobs,
+        progress=options.progress,
+    )
+    table = fit.decomposition(level=0.68)
+    return Reading(
+        table["gap"],
+        table["lower"],
+        table["upper"],
+        "68% of an approximate posterior around the mode",
+        table["lower"] > fit.model._solved.mean_gap,
+        [*data.inputs.cautions, *fit.history.cautions()],
+        data.inputs.origins,
+        limits=limits_of(data.inputs),
+    )

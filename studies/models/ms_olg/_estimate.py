@@ -1,0 +1,197 @@
+"""``bubbles estimate ms-olg``: the model's responses matched to the switching SVAR's."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from empirics._types import Array
+from empirics.comparison import Match, match_responses
+from empirics.comparison._alignment import annual_transition
+from empirics.plots.responses import plot_responses
+from empirics.responses import Responses
+from empirics.structural.ms_olg import MsOlg
+from empirics.switching import Regimes
+from studies import regimes
+from studies._reporting import open_report
+from studies.models import _published
+from studies.options import Options, StudyError
+from studies.report.content import Report
+
+_YEARS = 5
+_REGIMES = ["high_finance", "low_finance"]
+
+
+def estimate(model: MsOlg, options: Options) -> Report:
+    """Fit the switching SVAR, then match the model's responses to it (section 3.4)."""
+    _free(model)  # A refusal should not wait for the sampler.
+    fitted = regimes.fit(options)
+    result, name = fitted.result, fitted.result.model.switching.name
+    if sorted(fitted.responses.regimes) != _REGIMES:
+        raise StudyError(
+            f"The SVAR '{name}' does not have exactly the two regimes high and low finance, which "
+            f"the OLG model needs. List one that has, such as '{regimes.DEFAULT_MODEL}', first "
+            "under 'models' in the spec."
+        )
+    report = open_report("estimate", "The Markov-switching OLG, estimated", fitted.inputs, options)
+    report.subtitle += f" · SVAR {name}"
+    report.cautions += fitted.cautions
+    report.leftovers = fitted.checkpoints
+    run = {key: result._about[key] for key in ("draws", "chains", "thin", "effort")}
+    report.settings |= result.model._settings | run
+    add_match(model, fitted.responses, finance_transition(result), report, options)
+    report.table("panel", fitted.inputs.panel)
+    return report
+
+
+def finance_transition(result: Regimes) -> Array:
+    """Return the SVAR's median transition matrix, from row to column, high finance first."""
+    high, low = result.durations.set_index("regime").loc[_REGIMES, "stay"]
+    return np.array([[high, 1 - high], [1 - low, low]])
+
+
+def _free(model: MsOlg) -> dict[str, tuple[float, float]]:
+    """Return the parameters to estimate, with the paper's search grid."""
+    held = set(model._changes)
+    # Responses depend on the two ω only through their long-run mean, so one stays where it is.
+    if "new_bubble_high" not in held:
+        held.add("new_bubble_low")
+    known = _published.load("ms_olg")["matching"]["parameters"]
+    if known.keys() <= held:
+        raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
+    return {name: tuple(entry["grid"]) for name, entry in known.items() if name not in held}
+
+
+def match_svar(
+    model: MsOlg, data: Responses, transition: Array, options: Options
+) -> tuple[Match, dict[str, Any]]:
+    """Estimate the parameters of Table 2. Also return the settings used.
+
+    Parameters
+    ----------
+    model : MsOlg
+        Any parameter that was set on it is held fixed.
+    data : Responses
+        The responses to ``policy`` in each regime, with draws.
+    transition : ndarray, shape (2, 2)
+        Probabilities for one of the data's periods, from row to column, high finance first.
+    """
+    paper = _published.load("ms_olg")["matching"]
+    fixed, free = set(model._changes), _free(model)
+    yearly = annual_transition(transition, data.periods_per_year)
+    switches = {"high_to_low": float(yearly[0, 1]), "low_to_high": float(yearly[1, 0])}
+    years = min(_YEARS, data.estimate.sizes["horizon"] // data.periods_per_year)
+    variables = [name for name in paper["variables"] if name in data.variables]
+    match = match_responses(
+        model.replace(**{name: p for name, p in switches.items() if name not in fixed}),
+        replace(data, level=paper["level"]),
+        free,
+        variables=variables,
+        horizon=years - 1,
+        seed=options.seed,
+        jobs=1,  # Each evaluation is many small steps in Python, which threads only slow down.
+        progress=options.progress,
+    )
+    return match, {
+        "variables": variables,
+        "years": years,
+        "band_level": paper["level"],
+        "bounds": free,
+        "fixed": model._changes,
+    }
+
+
+def add_match(
+    model: MsOlg, data: Responses, transition: Array, report: Report, options: Options
+) -> None:
+    """Run `match_svar`, and describe what it finds in ``report``."""
+    match, settings = match_svar(model, data, transition, options)
+    report.settings["matching"] = settings
+    _describe_estimates(match, report, beside_published=not model._changes)
+    _describe_fit(match, settings["variables"], report)
+    report.cautions += match.cautions() + match.model.cautions()
+    limits = match.estimates.set_index("name")["limit"]
+    if limits.get("new_bubble_high") == "minimum" and model.values.new_bubble_low == 0:
+        report.cautions.append(
+            "The estimated bubble is vanishingly small. Its percent response, and the rule's "
+            "reaction to that, are limits as its size goes to zero: with new_bubble_high exactly "
+            "0 there is no bubble to respond."
+        )
+    if "new_bubble_high" in settings["bounds"]:
+        report.cautions.append(
+            "Responses depend on new bubbles only through their long-run mean, so "
+            f"new_bubble_low is held at {model.values.new_bubble_low:g}."
+        )
+
+
+def _describe_estimates(match: Match, report: Report, beside_published: bool) -> None:
+    paper, v = _published.load("ms_olg")["matching"], match.model.values
+    table = match.estimates.copy()
+    switches = pd.DataFrame({"name": list(paper["transition"])})
+    switches["estimate"] = [getattr(v, name) for name in switches["name"]]
+    table = pd.concat([table, switches.assign(limit="")], ignore_index=True)
+    if beside_published:
+        published = {name: p["published"] for name, p in paper["parameters"].items()}
+        table.insert(1, "published", table["name"].map(published | paper["transition"]))
+    limited = int((match.estimates["limit"] != "").sum())
+    report.findings += [
+        f"The policy rule's reaction to inflation is {v.inflation_reaction_high:.2f} in high "
+        f"finance and {v.inflation_reaction_low:.2f} in low finance; its reaction to the bubble, "
+        f"{v.leaning_high:.2f} and {v.leaning_low:.2f}; its persistence, {v.smoothing_high:.2f} "
+        f"and {v.smoothing_low:.2f}.",
+        f"{limited} of the {len(match.estimates)} estimates are held by a bound of the search or "
+        "by the edge of the region with a unique stable equilibrium.",
+    ]
+    report.headline |= dict(zip(table["name"], table["estimate"].tolist(), strict=True))
+    report.section(
+        "Estimates",
+        "The search covers the paper's grid. The two transition probabilities are not matched: "
+        "unless set, they are the switching SVAR's, compounded to a year.",
+    )
+    report.table(
+        "estimates",
+        table,
+        f"Lower and upper cover {match.comparison.data.level:.0%} of the estimates that the "
+        "SVAR's posterior draws give with the model linearised in its parameters. They ignore "
+        "uncertainty about the transition probabilities. An estimate at a limit has none.",
+    )
+    report.table("parameters", match.model.parameter_table())
+    report.table("steady_state", match.model.steady_state())
+
+
+def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
+    pair, table = match.comparison._pair, match.tables()["irf"]
+    unit = (table["variable"] == pair.unit_variable) & (table["horizon"] == pair.unit_horizon)
+    table["matched"] = table["variable"].isin(variables) & ~unit & (table["lower"] < table["upper"])
+    matched = table[table["matched"]]
+    inside = float(matched["model"].between(matched["lower"], matched["upper"]).mean())
+    squares = (
+        (matched["model"] - matched["estimate"]) / (matched["upper"] - matched["lower"])
+    ) ** 2
+    by_variable = squares.groupby(matched["variable"]).sum()
+    report.findings.append(
+        f"At the estimates {inside:.0%} of the {match.points} matched responses lie inside the "
+        f"data's {pair.data.level:.0%} bands, and the root mean squared gap is "
+        f"{match.loss**0.5:.2f} standard deviations. The variable that fits worst is "
+        f"{by_variable.idxmax()}."
+    )
+    report.headline |= {"loss": match.loss, "share_inside_bands": inside}
+    report.section(
+        "Responses in the model and in the data",
+        "Quarterly responses are averaged over each year, and rates are added up. In each regime "
+        "both sides are scaled to a policy rate one point higher in the first year. Each gap is "
+        "divided by the standard deviation that the data's band implies. The paper states neither "
+        "its horizon nor its exact weights, so its loss cannot be compared with this one.",
+    )
+    report.table("irf", table)
+    for regime in pair.data.regimes:
+        sides = {"Data": pair.data, "Model": pair.model}
+        report.figure(
+            f"match_{regime}",
+            plot_responses({name: side._in_regime(regime) for name, side in sides.items()}),
+            f"Responses to a tightening in {regime.replace('_', ' ')}. The model's bubble stands "
+            "for the gap. The real rate is not matched.",
+        )

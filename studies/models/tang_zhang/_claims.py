@@ -1,0 +1,103 @@
+"""The numbers and claims of Tang and Zhang's model, computed for comparison with the paper."""
+
+import pandas as pd
+import xarray as xr
+
+from empirics.comparison import Recovery, recover
+from empirics.structural.tang_zhang import TangZhang
+from studies._reporting import given
+from studies.models import _published
+from studies.models._published import Computed
+from studies.models.tang_zhang._data_claims import data_scorecard
+from studies.options import Options
+
+_SAMPLES = 200
+_HORIZON = 10
+_PLOTTED = ["price", "gdp", "tfp", "firms"]
+
+
+def solved_claims(free: TangZhang) -> Computed:
+    """Check table 2 and figures 1 to 3, without and with the ceiling."""
+    capped = free.replace(bubble_ceiling=_published.load("tang_zhang")["ceiling"])
+    state = free._steady_values()
+    life = free.life_cycle().pivot(index="age", columns="group")
+    size = life[["capital", "productivity"]]
+    path = free.transition().paths()
+    early = path.loc[:10]
+
+    def hump(series: pd.Series) -> bool:
+        return series.iloc[1:21].min() > 0 and 1 < series.argmax() < 20
+
+    found = {
+        **free.moments(),
+        **{f"{name}_capped": capped.moments()[name] for name in ("pe_large", "pe_small")},
+        "sustainable": abs(state.bubble_leak) < 1e-6,
+        "positive_consumption": state.consumption_to_output > 0,
+        "pe_falls": state.pe_large < state.pe_small,
+        "growing_up": (size.loc[20] > size.loc[1]).all(),
+        "exit_falls": life["exit_rate", "bubbleless"][20] < life["exit_rate", "bubbleless"][1],
+        "any_persistence": all(
+            (
+                free.replace(rho_p=rho).transition(horizon=10).paths().loc[1:, ["gdp", "firms"]] > 0
+            ).all(axis=None)
+            for rho in (0, 0.9)
+        ),
+        "output_hump": hump(path.gdp),
+        "firms_hump": hump(path.firms),
+        "price_impact": path.price.argmax() == 0,
+        "price_impact_capped": capped.transition().paths().price.argmax() == 0,
+        "gap_impact": path.gap.argmax() == 0,
+        "tfp_rises": (early.tfp[1:] > 0).all(),
+        "output_per_firm_falls": (path.output_per_firm[:5] < 0).all(),
+        "welfare_rises": (early.welfare > 0).all(),
+        "entry_overshoots": (early.new_firms > 0).all()
+        and path.entry_rate[0] > 0 > path.entry_rate[_HORIZON],
+        "exits_reverse": (early.exit_rate < 0).all() and path.exits[0] < 0 < path.exits[20],
+        "returns": (path.loc[100].abs() <= 0.05 * path.abs().max()).all(),
+    }
+    for trait in ("exit_rate", "productivity", "capital"):
+        found[f"lower_{trait}"] = (life[trait, "bubbly"] < life[trait, "bubbleless"]).all()
+    return found
+
+
+def simulated_claims(model: TangZhang, options: Options) -> tuple[Computed, int]:
+    """Check figures 13 to 15. Also return how many samples had no present value."""
+    true = model.impulse_responses().select(shocks=["bubble"], variables=_PLOTTED).estimate[0]
+    economies = model, model.replace(tfp_measure="technology"), model.without_bubbles()
+    running = given(vars(options), "seed", "jobs", "progress")
+    fits = [recover(economy, _SAMPLES, **running) for economy in economies]
+    solow, technology, placebo = map(_drawn, fits)
+    output = {"variable": "gdp", "horizon": _HORIZON}
+    true, solow, technology = (
+        each / each.sel(variable="price", horizon=0, drop=True)
+        for each in (true, solow, technology)
+    )
+    low, high = placebo.sel(output).quantile([0.05, 0.95])
+    found = {
+        "gap_recovered": fits[0].samples["gap_correlation"].median() > 0.9,
+        "response_recovered": (solow / true).sel(output).median(),
+        "response_recovered_technology": (technology / true).sel(output).median(),
+        "all_recovered": abs((solow / true).sel(horizon=_HORIZON).median("draw") - 1).max() < 0.25,
+        "placebo": low < 0 < high,
+    }
+    return found, sum(_SAMPLES - len(fit.samples) for fit in fits)
+
+
+def _drawn(found: Recovery) -> xr.DataArray:
+    """Return each sample's estimated responses."""
+    assert found.estimated is not None and found.estimated.draws is not None
+    return found.estimated.draws.sel(shock="bubble", variable=_PLOTTED)
+
+
+def model_scorecard(options: Options) -> pd.DataFrame:
+    """Check table 2, figures 1 to 3 and appendix E at table 1's parameters. No data are used."""
+    model = TangZhang()
+    simulated, dropped = simulated_claims(model, options)
+    card = _published.score("tang_zhang", solved_claims(model) | simulated)
+    remark = f"In all, {dropped} samples had no present value." if dropped else ""
+    return _published.remarking(card, "Figure 1[345]", remark)
+
+
+def scorecard(options: Options) -> pd.DataFrame:
+    """Check the paper: its claims about US data, then those about the model."""
+    return pd.concat([data_scorecard(options), model_scorecard(options)], ignore_index=True)
