@@ -42,6 +42,8 @@ def shown(value: Any) -> str:
         return "–"
     size = abs(float(value))
     form = ".0f" if value.is_integer() and size < 1e9 else ".1f" if 100 <= size < 1e9 else "#.3g"
+    if 1 < size < 1.1:  # Gross rates and roots differ only in their later digits.
+        form = ".4f"
     return format(value + 0.0, form).rstrip(".").replace("-", "−")
 
 

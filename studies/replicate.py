@@ -8,6 +8,7 @@ import pandas as pd
 
 from empirics.errors import _unknown
 from studies.models import package
+from studies.models._published import marked_verdicts
 from studies.options import Options, StudyError
 from studies.report.content import Report
 
@@ -93,7 +94,7 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
             for i, note in enumerate(dict.fromkeys(filter(None, card["note"])), start=1)
         }
         shown = card.drop(columns=["paper", "fitted"]).assign(
-            verdict=card["verdict"].where(~card["fitted"], card["verdict"] + ", fitted"),
+            verdict=marked_verdicts(card),
             note=card["note"].map(notes).fillna(""),
         )
         report.table(paper, card, "Every row.", shown)

@@ -129,11 +129,14 @@ def describe(
         ]
         shown = values.reset_index()
     report.headline["steady_state"] = values.to_dict()
+    caption = f"In Python, help({type(model).__name__}.steady_state) gives the units."
     report.section("Steady state")
-    report.table("steady_state", steady, "The state that the economy settles in.", shown)
+    report.table("steady_state", steady, caption, shown)
 
     responses = model.impulse_responses()
-    report.section("Responses")
+    undrawn = responses.variables[_MOST_PANELS:]
+    others = f"tables/irf.csv also holds {listed(undrawn)}." if undrawn else ""
+    report.section("Responses", *filter(None, [model._about_shocks, others]))
     report.table("irf", responses.to_frame())
     for number, shock in enumerate(responses.shocks):
         own = responses.select(variables=responses.variables[:_MOST_PANELS])

@@ -26,6 +26,9 @@ DASHES = (
 )
 HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "----", "||||", "++++")
 PERIOD_NAMES = {1: "year", 4: "quarter", 12: "month"}
+_ABBREVIATIONS = {"sd": "s.d."} | {
+    word: word.upper() for word in ("gdp", "tfp", "ist", "q", "vix", "ebp", "mdd", "ess")
+}
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
@@ -107,6 +110,6 @@ def label(name: str, labels: Mapping[str, str] | None = None) -> str:
         return labels[name]
     if not (name.replace(", ", "_").isidentifier() and name.islower()):
         return name
-    words = [w.upper() if w in {"gdp", "tfp", "vix", "ebp", "mdd"} else w for w in name.split("_")]
+    words = [_ABBREVIATIONS.get(word, word) for word in name.split("_")]
     text = " ".join(words)
     return text[:1].upper() + text[1:]

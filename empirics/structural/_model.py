@@ -170,6 +170,8 @@ class StructuralModel(ABC):
     periods_per_year: ClassVar[int]
     parameters: ClassVar[tuple[Parameter, ...]]
     counterpart: ClassVar[Counterpart]
+    _about_shocks: ClassVar[str] = ""
+    """What a report says above the responses."""
 
     def __init__(self, /, **changes: Value) -> None:
         known = {key: p for p in self.parameters for key in (p.name, p.alias) if key}

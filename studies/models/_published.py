@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from studies.report.content import Report
+
 Computed = dict[str, Any]
 """Numbers, and whether claims hold, under the keys of a paper's ``items``."""
 
@@ -63,3 +65,21 @@ def remarking(card: pd.DataFrame, start: str, remark: str) -> pd.DataFrame:
     """Add a remark to the notes of the items whose words match a regular expression."""
     remarked = (card["note"] + f" {remark}").str.strip()
     return card.assign(note=remarked.where(card["item"].str.match(start), card["note"]))
+
+
+def marked_verdicts(card: pd.DataFrame) -> pd.Series:
+    """Return the verdicts, with the fitted ones marked."""
+    return card["verdict"].where(~card["fitted"], card["verdict"] + ", fitted")
+
+
+def add_claims(report: Report, card: pd.DataFrame, *paragraphs: str) -> None:
+    """Add the rows of a scorecard that need no data to a model's report, and count them."""
+    card = card[card["verdict"] != "needs data"]
+    own = card["verdict"][~card["fitted"]]
+    report.findings.append(
+        f"{(own == 'reproduced').sum()} of the paper's {len(own)} numbers and claims about the "
+        f"model are reproduced. {card['fitted'].sum()} more are fitted, and not counted."
+    )
+    shown = card.drop(columns=["tolerance", "fitted"]).assign(verdict=marked_verdicts(card))
+    report.section("Beside the paper", *paragraphs)
+    report.table("claims", card, "A sign or a ranking is 1 if it holds.", shown)

@@ -47,7 +47,7 @@ def test_four_misprints_are_the_two_quarter_values():
 def test_published_values_appear_only_at_published_parameters(changes):
     report = Report("model", "")
     miao_wang_xu.describe(MiaoWangXu(**changes), report, Options())
-    assert ("published" in report.tables) == (not changes)
+    assert ("claims" in report.tables) == (not changes)
     totals = report.tables["fevd"].groupby(["variable", "horizon"])["share"].sum()
     assert totals.to_numpy() == pytest.approx(1)
 

@@ -40,6 +40,11 @@ class GuerronHiranoJinnai(StructuralModel):
     title = "Guerron-Quintana, Hirano and Jinnai (2023)"
     periods_per_year = 4
     parameters = PARAMETERS
+    _about_shocks = (
+        "The productivity and preference shocks are of one percent, and the regime happens to "
+        "last. The bubble shock is being bubbly rather than fundamental today. GDP is a level, "
+        "whereas output, consumption and investment are ratios to capital."
+    )
     counterpart = Counterpart(
         "shocks",
         "bubble",

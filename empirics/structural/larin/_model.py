@@ -49,6 +49,9 @@ class Larin(StructuralModel):
     title = "Larin (2016)"
     periods_per_year = 1
     parameters = PARAMETERS
+    _about_shocks = (
+        "The TFP shock is of one standard deviation. The sentiment shock is one year of optimism."
+    )
     counterpart = Counterpart(
         "shocks", "sentiment", {name: name for name in [*_OBSERVED, "fundamental", "gap"]}
     )

@@ -52,6 +52,9 @@ class MiaoWangXu(StructuralModel):
     title = "Miao, Wang and Xu (2012)"
     periods_per_year = 4
     parameters = PARAMETERS
+    _about_shocks = (
+        "Each shock is of one standard deviation. IST is investment-specific technology."
+    )
     counterpart = Counterpart(
         "shocks", "sentiment", _PANEL | {"fundamental": "fundamental", "gap": "gap"}
     )

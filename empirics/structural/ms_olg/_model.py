@@ -37,6 +37,7 @@ class MsOlg(StructuralModel):
     title = "Ciccarone et al. (2023): Markov-switching overlapping generations"
     periods_per_year = 1
     parameters = PARAMETERS
+    _about_shocks = "The shock is of one standard deviation, and the regime happens to last."
     counterpart = Counterpart(
         method="regimes",
         shock="policy",

@@ -46,6 +46,7 @@ class TangZhang(StructuralModel):
     title = "Tang and Zhang (2021)"
     periods_per_year = 1
     parameters = PARAMETERS
+    _about_shocks = "Each shock is of one standard deviation."
     counterpart = Counterpart("shocks", "bubble", {name: name for name in _COMPARED})
 
     _targets: Mapping[str, float] = {}

@@ -142,6 +142,7 @@ class Year:
         return {
             "output": (everyone.mass * output).sum(),  # condition 8 of B.3
             "capital": (everyone.mass * firms.grid.capital).sum(),
+            "productivity": (everyone.mass * firms.grid.productivity[:, None]).sum(),
             "consumption": cash - investment,
             "welfare": cash + (staying * decisions.fundamental).sum() + old_bubble + entry_value,
             "entry_value": entry_value,

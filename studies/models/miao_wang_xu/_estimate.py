@@ -141,7 +141,7 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
     report.table("irf", responses.to_frame())
     report.figure(
         "responses",
-        plot_responses({"": shown}, history.LABELS),
+        plot_responses({"": shown}),
         f"Responses to a {shock} shock of one standard deviation.",
     )
     add_variances(fit.model, report, " at the mode")

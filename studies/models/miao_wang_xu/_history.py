@@ -20,11 +20,6 @@ from studies.panel import period
 from studies.report.content import Report
 
 SHOWN = ["stock_price", "investment", "consumption", "hours"]
-LABELS = {
-    "permanent_ist": "Permanent IST",
-    "transitory_ist": "Transitory IST",
-    "marginal_q": "Marginal Q",
-}
 _GROUPS = {
     "Sentiment": ["sentiment"],
     "Credit": ["credit"],

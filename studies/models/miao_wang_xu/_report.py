@@ -42,14 +42,9 @@ def describe(model: MiaoWangXu, report: Report, options: Options) -> None:
     )
     if (model.parameter_table()["status"] == "set").any():
         return
-    table = _published.score(NAME, model_claims(model)).dropna(subset="computed")
-    matched = (table["verdict"] == "reproduced").sum()
-    report.findings.append(
-        f"{matched} of the paper's {len(table)} checkable statements about the model reproduce."
-    )
-    report.section(
-        "Beside the paper",
+    _published.add_claims(
+        report,
+        _published.score(NAME, model_claims(model)),
         "The paper's Y in Table 3 behaves as the average of log consumption and log investment, "
-        "not as the model's output, and is read that way here. A claim of sign is 1 if it holds.",
+        "not as the model's output, and is read that way here.",
     )
-    report.table("published", table, "Published and computed values.", table.drop(columns="fitted"))

@@ -6,7 +6,6 @@ import pandas as pd
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu._parameters import SHOCKS
-from studies.models.miao_wang_xu import _history as history
 from studies.report.content import Report
 
 _VARIABLES = ("stock_price", "output", "investment", "consumption", "hours")
@@ -32,7 +31,7 @@ def add_variances(model: MiaoWangXu, report: Report, where: str = "") -> None:
         "fevd",
         model.variance_shares(),
         "Percent of the forecast-error variance of log levels. One quarter is the impact.",
-        table.round(1).rename(columns=history.LABELS).reset_index(),
+        table.round(1).reset_index(),
     )
     own = table["sentiment"]
     if own.max() > 0:

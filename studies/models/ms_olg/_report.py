@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import grid, label, legend, line, styled, zero_line
 from empirics.structural.ms_olg import MsOlg
+from studies.models import _published
 from studies.models.ms_olg._claims import model_scorecard
 from studies.models.ms_olg._scenarios import YEARS, extremes, solved_scenarios
 from studies.options import Options
@@ -38,16 +39,7 @@ def describe(model: MsOlg, report: Report, options: Options) -> None:
     _describe_steady_states(model, report)
     _describe_scenarios(model, report)
     if not (model.parameter_table()["status"] == "set").any():
-        card = model_scorecard()
-        held = int((card["verdict"] == "reproduced").sum())
-        report.findings.append(f"{held} of the paper's {len(card)} checkable claims hold.")
-        report.section("The paper's claims")
-        report.table(
-            "claims",
-            card,
-            "The paper prints no sizes, so these are signs and rankings.",
-            shown=card[["item", "verdict", "note"]],
-        )
+        _published.add_claims(report, model_scorecard())
 
 
 def _describe_steady_states(model: MsOlg, report: Report) -> None:

@@ -23,7 +23,8 @@ def solved_claims(free: TangZhang) -> Computed:
     life = free.life_cycle().pivot(index="age", columns="group")
     size = life[["capital", "productivity"]]
     path = free.transition().paths()
-    early = path.loc[:10]
+    early, totals = path.loc[:10], free._economy.transition("bubble", 0.01, 41)
+    steady = free._economy.totals
 
     def hump(series: pd.Series) -> bool:
         return series.iloc[1:21].min() > 0 and 1 < series.argmax() < 20
@@ -49,6 +50,9 @@ def solved_claims(free: TangZhang) -> Computed:
         "gap_impact": path.gap.argmax() == 0,
         "tfp_rises": (early.tfp[1:] > 0).all(),
         "output_per_firm_falls": (path.output_per_firm[:5] < 0).all(),
+        "productivity_falls": (totals.productivity / totals.producers)[1:5].max()
+        < steady.productivity / steady.producers,
+        "consumption_stays": totals.consumption.min() > 0,
         "welfare_rises": (early.welfare > 0).all(),
         "entry_overshoots": (early.new_firms > 0).all()
         and path.entry_rate[0] > 0 > path.entry_rate[_HORIZON],

@@ -45,16 +45,7 @@ def describe(model: TangZhang, report: Report, options: Options) -> None:
     _describe_linearity(model, report)
     if published:
         card = _published.score("tang_zhang", solved_claims(versions[_FREE]))
-        card = card[card["verdict"] != "needs data"]
-        held = card["verdict"] == "reproduced"
-        report.findings.append(
-            f"{held.sum()} of {len(card)} published numbers and claims are reproduced, "
-            f"{(held & card['fitted']).sum()} of them only with a fitted ceiling on bubbles."
-        )
-        report.section("The paper's numbers and claims")
-        report.table(
-            "claims", card, "Table 2 and figures 1 to 3.", shown=card[["item", "verdict", "note"]]
-        )
+        _published.add_claims(report, card)
 
 
 def _is_bubbly(model: TangZhang) -> bool:
