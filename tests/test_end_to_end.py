@@ -118,3 +118,18 @@ def test_the_wheel_runs_the_main_job_from_a_place_that_cannot_be_written(tmp_pat
     assert "Compiling" not in run("regimes", "--model", "linear").stderr
     for page in ("index.html", "shocks/report.html", "regimes/report.html"):
         assert all(open_in_browser(tmp_path / "reports/run" / page).values())
+
+
+def test_the_first_run_and_later_ones_agree_to_the_last_bit(tmp_path):
+    code = """
+from empirics.structural import MiaoWangXu
+model = MiaoWangXu()
+fit = model.fit(model.simulate_observed(60), draws=0, random_starts=0)
+print(fit.parameters["mode"].tolist())
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    compiled, cached = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=ROOT)
+        for _ in range(2)
+    )
+    assert compiled == cached and list(tmp_path.rglob("*.nbc"))

@@ -177,5 +177,6 @@ def reading(options: Options) -> Reading:
     return Reading(
         chance, lower, upper, "68% of an approximate posterior around the mode", chance > 0.5,
         cautions, observed.inputs.origins,
+        detail="The band covers the parameters only, and this method sees bubbles late.",
         limits=limits_of(observed.inputs, stand_ins=True, hindsight=True),
     )  # fmt: skip
