@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -71,3 +72,13 @@ def test_the_housing_spec_runs_on_freds_series(shared, tmp_path):
     with pytest.warns(UserWarning, match="starts in 1983Q1"):
         panel = load_panel(data=shared / "data", spec=tmp_path / "spec.toml")
     assert str(BubbleVAR(panel).fit(0).decomposition["gap"].idxmax()) == "1984Q1"
+
+
+def test_the_published_counts_are_those_of_the_scorecard():
+    page, card = (
+        (ROOT / "reports/README.md").read_text("utf-8"),
+        pd.read_csv(ROOT / "reports/scorecard.csv"),
+    )
+    counts = pd.crosstab(card["paper"], card["verdict"].mask(card["fitted"], "fitted"))
+    for paper, row in counts[["reproduced", "differs", "needs data", "fitted"]].iterrows():
+        assert f"| `{paper}` | {' | '.join(map(str, row))} |" in page
