@@ -12,6 +12,7 @@ _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
     "−": "$-$", "×": r"$\times$", "±": r"$\pm$", "–": "--",
 }  # fmt: skip
+_NUMBER = re.compile(r"[-−]?\d+\.\d+")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -48,8 +49,11 @@ def shown(value: Any) -> str:
 
 
 def numeric_columns(table: pd.DataFrame) -> list[bool]:
-    """Say which columns are set flush right."""
-    return [kind.kind in "fiu" for kind in table.dtypes]
+    """Say which columns are set flush right: numbers, and decimals already written out."""
+    return [
+        column.dtype.kind in "fiu" or all(_NUMBER.fullmatch(str(cell)) for cell in column)
+        for _, column in table.items()
+    ]
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:

@@ -48,7 +48,9 @@ def add_posterior(report: Report, fit: PosteriorFit, published: pd.DataFrame | N
     if published is not None:
         table = table.join(published, on="parameter")
     report.section("Priors and posteriors")
-    report.table("posterior", table, "Priors, posterior modes and means, and 90% intervals.")
+    shown = ["parameter", "prior", "prior_mean", "mode", "mean", "lower", "upper", "published_mode"]
+    caption = "Priors, posterior modes and means, and 90% intervals."
+    report.table("posterior", table, caption, table.filter(shown))
     report.figure(
         "posterior",
         plot_posterior(estimate),

@@ -21,10 +21,14 @@ COUNTERFACTUALS = {
     "no_bubble_came": "Had no bubble come, though one was always possible",
     "no_bubble_expected": "Had nobody ever expected a bubble",
 }
-RECIPE = (
+_RECIPE = (
     "The appendix gives no measurement equations, priors or smoothing parameter. The defaults "
     "were chosen because they give the paper's dates, so finding those dates is no independent "
     "evidence for them."
+)
+_INTERVALS = (
+    "Intervals cover the estimated parameters only, not the calibration or the path of the "
+    "regimes. GDP had nobody expected a bubble rests on the calibration more than on the data."
 )
 _SMOOTHED_DRAWS = 200
 
@@ -119,7 +123,13 @@ class GuerronHiranoJinnaiFit(PosteriorFit):
 
     def cautions(self) -> list[str]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return [self.model.cautions()[0], RECIPE, *self._sampling_cautions(), *self._misfits()]
+        return [
+            self.model.cautions()[0],
+            _RECIPE,
+            _INTERVALS,
+            *self._sampling_cautions(),
+            *self._misfits(),
+        ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the posterior's tables, and those that are attributes here."""

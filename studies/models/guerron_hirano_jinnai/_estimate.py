@@ -126,10 +126,9 @@ def _describe_counterfactuals(
     calm, never = (400 * np.log(m._steady["growth"][0]) for m in (model, model.without_bubbles()))
     report.section(
         "GDP had there been no bubbles",
-        "Both paths keep the smoothed shocks, and work through accumulated capital. The second "
-        f"rests on the calibration more than on the data: growth is {never:.2f} log points a year "
-        f"where no bubble is expected, and {calm:.2f} in the fundamental regime. The intervals "
-        "cover the estimated parameters only, not the calibration or the path of the regimes.",
+        "Both paths keep the smoothed shocks, and work through accumulated capital. By the "
+        f"calibration, growth is {never:.2f} log points a year where no bubble is expected, and "
+        f"{calm:.2f} in the fundamental regime.",
     )
     report.figure(
         "counterfactuals",

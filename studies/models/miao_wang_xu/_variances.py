@@ -31,7 +31,7 @@ def add_variances(model: MiaoWangXu, report: Report, where: str = "") -> None:
         "fevd",
         model.variance_shares(),
         "Percent of the forecast-error variance of log levels. One quarter is the impact.",
-        table.round(1).reset_index(),
+        table.map("{:.1f}".format).reset_index(),
     )
     own = table["sentiment"]
     if own.max() > 0:
