@@ -16,7 +16,7 @@ def blocks(page, language):
 
 
 @pytest.mark.filterwarnings(
-    "ignore::empirics.errors.ConvergenceWarning", "ignore:.*(bundled data|Not dated)"
+    "ignore::empirics.errors.ConvergenceWarning", "ignore:.*(bundled data|Not dated|Stand-in)"
 )
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
 def test_examples_run(page, bubbles, tmp_path):

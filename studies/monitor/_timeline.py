@@ -74,6 +74,7 @@ def add(report: Report, readings: dict[str, Reading], recessions: Spans) -> None
                 "beside": r.beside,
             }
         )
+        .astype(dict.fromkeys(["lower", "upper", "beside"], float))
         .rename_axis("date")
         .reset_index()
         for name, r in readings.items()

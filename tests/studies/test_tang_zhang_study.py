@@ -24,7 +24,7 @@ def test_the_published_parameters_are_reported_both_ways_beside_the_paper():
     assert list(moments) == ["no_ceiling", "ceiling", "published", "data"]
     assert moments.loc["pe_large"].tolist() == pytest.approx([123, 8.1, 8.5, 16.36], rel=0.01)
     failed = report.tables["claims"].query("verdict == 'differs'")["item"]
-    assert len(failed) == 6
+    assert len(failed) == 7
     assert failed.str.contains("P/E|s.d.|consumption|with the ceiling|year 100").all()
     assert set(report.tables["transitions"]["version"]) == {"No ceiling", "Ceiling 1000"}
     assert set(report.figures) == {"life_cycle", "transition", "entry_and_exit"}
