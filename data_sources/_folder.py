@@ -99,11 +99,11 @@ class Folder(Source):
 
 
 def _merit(index: pd.PeriodIndex, since: pd.Period | None) -> tuple[bool, bool, int, int]:
+    """Rank a file: fine enough, then early enough, then the latest end, then the earliest start."""
     first, last = index[0].asfreq("M", "start").ordinal, index[-1].asfreq("M", "end").ordinal
     if since is None:
         return True, True, last, -first
     order = list(FREQUENCIES)
-    fine = order.index(frequency_name(index)) <= order.index(
-        frequency_name(pd.PeriodIndex([since]))
-    )
+    wanted = frequency_name(pd.PeriodIndex([since]))
+    fine = order.index(frequency_name(index)) <= order.index(wanted)
     return fine, first <= since.asfreq("M", "start").ordinal, last, -first

@@ -198,7 +198,8 @@ def study(options: Options, models: Sequence[str] = (), **sampling: Any) -> Repo
     _regime_sections.character(report, result, data)
     if "linear" in fitted.results and fitted.results["linear"] is not result:
         _regime_sections.linear(report, fitted.results["linear"], data)
-    report.table("episodes", pd.concat(each.episodes for each in fitted.results.values()))
+    episodes = [each.episodes for each in fitted.results.values() if len(each.episodes)]
+    report.table("episodes", pd.concat(episodes or [result.episodes]))
     _evidence(report, fitted.results)
     _regime_sections.sampler(report, result)
     return report

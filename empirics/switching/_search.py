@@ -39,9 +39,8 @@ def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> tu
         _gibbs.update_coefficients(
             system, layout.restricted, state, moments, counts, 1.0, unused, False
         )
-        squares = (weights @ (state.theta @ system.columns).T ** 2)[
-            np.arange(len(counts))[:, None], system.version
-        ]
+        by_version = weights @ (state.theta @ system.columns).T ** 2
+        squares = by_version[np.arange(len(counts))[:, None], system.version]
         precisions = (in_variance @ counts)[:, None] / (2 + in_variance @ squares)
         state.zeta[1:] = np.maximum(precisions[1:], 1e-12)
         _gibbs.update_transitions(system, state.transitions, moves, unused, False)

@@ -111,9 +111,8 @@ def temper(
     stage = "Tempering from the prior"
     if progress:
         progress(stage, 0, ISLANDS)
-    guide = checkpoint.remember("guide", lambda: {"guide": _guide(layout, sweeps, seed, jobs)})[
-        "guide"
-    ]
+    kept = checkpoint.remember("guide", lambda: {"guide": _guide(layout, sweeps, seed, jobs)})
+    guide = kept["guide"]
 
     def island(number: int) -> dict[str, Array]:
         return _island(layout, guide, particles, sweeps, generator(seed, _ISLAND_STREAM, number))

@@ -1,6 +1,10 @@
 """The ``bubbles`` command. Nothing heavy is imported until a command runs, so help is instant."""
 
-from studies.cli import _data, _studies  # noqa: F401  # Importing them registers their commands.
+# Importing these registers their commands, in the order that help lists them.
+from studies.cli import _studies  # noqa: F401
+
+# isort: split
+from studies.cli import _data  # noqa: F401
 from studies.cli._app import app
 
 

@@ -28,7 +28,8 @@ _RECIPE = (
 )
 _INTERVALS = (
     "Intervals cover the estimated parameters only, not the calibration or the path of the "
-    "regimes. GDP had nobody expected a bubble rests on the calibration more than on the data."
+    "regimes. The path of GDP when nobody expects a bubble rests on the calibration more than on "
+    "the data."
 )
 _SMOOTHED_DRAWS = 200
 
