@@ -186,8 +186,8 @@ def add(
         rows = []
         for method, words in METHODS.items():
             try:
-                same, fewer["bands"] = method == drawing["bands"], method
-                each = result if same else result.model.fit(**fewer)
+                own: dict[str, Any] = fewer | {"bands": method}
+                each = result if method == drawing["bands"] else result.model.fit(**own)
             except EmpiricsError as error:
                 report.text(f"No bands from {words}. {error}")
                 continue

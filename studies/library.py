@@ -33,6 +33,16 @@ def file_in(name: str, spec: Spec) -> str | None:
     return next((cut for cut in cuts if cut in spec.files or Path(cut).suffix), None)
 
 
+def _read(path: Path, choices: dict[str, Any]) -> tuple[Table, str]:
+    """Return a user's file as a table, with its SHA-256."""
+    content = read_bytes(path)
+    return parse_file(content, str(path), Reading(**choices)), digest(content)
+
+
+def _own(name: str, values: pd.Series, table: Table, sha256: str) -> Found:
+    return Found(name, values, "Your file", table.place, sha256, {"read_as": list(table.notes)})
+
+
 class Library:
     """Looks series up in the user's files or the chosen data, and remembers what was used."""
 
@@ -52,12 +62,10 @@ class Library:
                 path = Path(self._options.data) / file
             own = self._spec.files.get(file)
             choices = self._options.reading | (own.model_dump(exclude_none=True) if own else {})
-            content = read_bytes(path)
-            self._tables[file] = parse_file(content, str(path), Reading(**choices)), digest(content)
+            self._tables[file] = _read(path, choices)
         table, sha256 = self._tables[file]
         values = observed(table.column(column), table.place)
-        details = {"read_as": list(table.notes)}
-        return Found(f"{file}:{column}", values, "Your file", table.place, sha256, details)
+        return _own(f"{file}:{column}", values, table, sha256)
 
     def __call__(self, name: str) -> pd.Series:
         """Return a series by its name in a spec."""
@@ -82,10 +90,5 @@ class Library:
 
 def read_file(path: Path, options: Options) -> tuple[Table, dict[str, Any]]:
     """Read a user's file, and return it with the record of its origin."""
-    content = read_bytes(path)
-    table = parse_file(content, str(path), Reading(**options.reading))
-    details = {"read_as": list(table.notes)}
-    found = Found(
-        path.name, table.frame.iloc[:, 0], "Your file", table.place, digest(content), details
-    )
-    return table, found.origin()
+    table, sha256 = _read(path, options.reading)
+    return table, _own(path.name, table.frame.iloc[:, 0], table, sha256).origin()

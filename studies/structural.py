@@ -176,10 +176,15 @@ def _add_simulation(report: Report, model: StructuralModel, options: Options) ->
     )
 
 
+def _is_estimated(name: str) -> bool:
+    return name in NAMES and hasattr(package(name), "estimate")
+
+
 def estimate(options: Options, name: str, changes: Sequence[str] = ()) -> Report:
     """Make the report of ``bubbles estimate``."""
     model = build(name, changes)
-    if name not in (estimated := [each for each in NAMES if hasattr(package(each), "estimate")]):
+    if not _is_estimated(name):
+        estimated = list(filter(_is_estimated, NAMES))
         raise StudyError(
             f"'{name}' is calibrated, not estimated. Estimate {listed(estimated)}, or run "
             f"'bubbles compare {name}'."

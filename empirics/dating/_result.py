@@ -15,11 +15,6 @@ from empirics.responses import _quantiles
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from empirics.plots.series import Spans
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from empirics.dating._explosive import Explosive
     from empirics.plots.series import Spans
 

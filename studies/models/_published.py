@@ -28,11 +28,14 @@ def load(name: str) -> dict[str, Any]:
     )
 
 
-def score(name: str, computed: Mapping[str, float | bool]) -> pd.DataFrame:
+def score(
+    name: str, computed: Mapping[str, float | bool], remarks: Mapping[str, str] | None = None
+) -> pd.DataFrame:
     """Set computed values, keyed as ``items`` is, beside the published ones.
 
     Returns ``item, published, computed, tolerance, verdict, note, fitted``. An item that was not
-    computed needs data; one that came out as NaN differs.
+    computed needs data; one that came out as NaN differs. An item's note ends with the first
+    of ``remarks`` whose key starts its own.
     """
     paper = load(name)
     items, reasons = paper["items"], paper.get("reasons", {})
@@ -48,6 +51,7 @@ def score(name: str, computed: Mapping[str, float | bool]) -> pd.DataFrame:
         notes = [
             reasons.get(entry.get("note"), entry.get("note")),
             reason if verdict == "differs" else None,
+            next((text for start, text in (remarks or {}).items() if key.startswith(start)), None),
         ]
         note, fitted = " ".join(filter(None, notes)), entry.get("fitted", False)
         rows.append((entry["item"], published, value, tolerance, verdict, note, fitted))
@@ -59,12 +63,6 @@ def printed(name: str, computed: Mapping[str, Any]) -> Computed:
     """Keep those of a table's computed cells that the paper prints."""
     items = load(name)["items"]
     return {key: value for key, value in computed.items() if key in items}
-
-
-def remarking(card: pd.DataFrame, start: str, remark: str) -> pd.DataFrame:
-    """Add a remark to the notes of the items whose words match a regular expression."""
-    remarked = (card["note"] + f" {remark}").str.strip()
-    return card.assign(note=remarked.where(card["item"].str.match(start), card["note"]))
 
 
 def marked_verdicts(card: pd.DataFrame) -> pd.Series:

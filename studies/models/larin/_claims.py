@@ -54,18 +54,12 @@ def scorecard(options: Options) -> pd.DataFrame:
     except (DataError, StudyError) as error:
         remarks["table3_"] = str(error)
 
-    card = scored(computed)
-    for prefix, remark in remarks.items():
-        rows = card.index.str.startswith(prefix)
-        card.loc[rows, "note"] = (card.loc[rows, "note"] + f" {remark}").str.strip()
-    return card.reset_index(drop=True)
+    return scored(computed, remarks)
 
 
-def scored(computed: dict[str, float]) -> pd.DataFrame:
-    """Score those of the computed values that the paper prints, indexed by their keys."""
-    keys = list(_published.load("larin")["items"])
-    card = _published.score("larin", _published.printed("larin", computed))
-    return card.set_axis(keys)
+def scored(computed: dict[str, float], remarks: dict[str, str] | None = None) -> pd.DataFrame:
+    """Score those of the computed values that the paper prints."""
+    return _published.score("larin", _published.printed("larin", computed), remarks)
 
 
 def keyed(prefix: str, values: pd.Series) -> dict[str, float]:
@@ -76,12 +70,9 @@ def keyed(prefix: str, values: pd.Series) -> dict[str, float]:
 
 def _steady_claims() -> dict[str, float]:
     model = Larin()
-    steady, consumption = (
-        model._steady_values(),
-        model.age_profiles().groupby("investor")["consumption"],
-    )
-    wealth = model.age_profiles().groupby("investor")["wealth"].max()
-    growth = consumption.apply(lambda path: 100 * path.pct_change().mean())
+    steady, profiles = model._steady_values(), model.age_profiles().groupby("investor")
+    wealth = profiles["wealth"].max()
+    growth = profiles["consumption"].apply(lambda path: 100 * path.pct_change().mean())
     return {
         **keyed("inelastic", steady),
         **keyed("elastic", Larin(labour="elastic")._steady_values()),
@@ -95,16 +86,16 @@ def _steady_claims() -> dict[str, float]:
 
 
 def _response_claims() -> dict[str, float]:
+    models = {labour: Larin(labour=labour, new_bubble=0) for labour in TABLES}
     inelastic, elastic = (
-        100 * np.expm1(model.impulse_responses(30).paths("tfp") / 100)
-        for model in (Larin(labour=labour, new_bubble=0) for labour in TABLES)
+        100 * np.expm1(model.impulse_responses(30).paths("tfp") / 100) for model in models.values()
     )
     impact, left = inelastic.loc[0], inelastic.loc[20] / inelastic.max()
     amplified = elastic.abs().max() > inelastic.abs().max().reindex(elastic.columns)
-    interest = Larin(new_bubble=0).extended_path([False], 1)["gross_return"][0]
+    interest = models["inelastic"].extended_path([False], 1)["gross_return"][0]
     return {
         "tfp_timing": impact["wage"] > 0
-        and interest > Larin(new_bubble=0)._steady_values()["return_productive"]
+        and interest > models["inelastic"]._steady_values()["return_productive"]
         and abs(impact["capital"]) < 1e-6 < inelastic["capital"][1],
         "tfp_slow": left["consumption"] > left[["gdp", "investment"]].max(),
         "elastic_tfp_years": (elastic["consumption"] < 0).sum(),
@@ -121,14 +112,13 @@ def _response_claims() -> dict[str, float]:
 
 def _episode_claims() -> dict[str, float]:
     """Compare the last optimistic year with the year before the bubble, and with the last year."""
-    claims = {}
-    for labour in TABLES:
-        episode = episode_path(Larin(labour=labour))
+    claims, episodes = {}, {labour: episode_path(Larin(labour=labour)) for labour in TABLES}
+    for labour, episode in episodes.items():
         names = [name for name in _AGGREGATES if name != "output" or labour == "inelastic"]
         before, peak, after = (episode.loc[year, names] for year in (START - 1, BURST - 1, END - 1))
         claims[f"{labour}_boom"] = (peak > before).all()
         claims[f"{labour}_bust"] = (after < peak).all()
-    elastic = episode_path(Larin(labour="elastic"))
+    elastic = episodes["elastic"]
     after, sd = elastic.loc[BURST - 1 :, ["hours", "output"]], elastic.std()
     return claims | {
         "elastic_bust_hours": (after.diff().loc[BURST] > 0).all(),

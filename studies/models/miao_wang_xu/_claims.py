@@ -74,5 +74,5 @@ def scorecard(options: Options) -> pd.DataFrame:
     """Check the model at Table 2's means and, given Liu, Wang and Zha's data, its estimation."""
     computed, data = model_claims(MiaoWangXu()) | market_claims(options), load(options)
     estimated, faults = data_claims(data, options) if data.is_papers else ({}, [])
-    card = _published.score(NAME, computed | estimated)
-    return _published.remarking(card, "Table 2, (?!posterior mode)", " ".join(faults))
+    from_chains = dict.fromkeys(("mean_", "lower_", "upper_"), " ".join(faults))
+    return _published.score(NAME, computed | estimated, from_chains)

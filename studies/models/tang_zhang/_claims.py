@@ -97,9 +97,9 @@ def model_scorecard(options: Options) -> pd.DataFrame:
     """Check table 2, figures 1 to 3 and appendix E at table 1's parameters. No data are used."""
     model = TangZhang()
     simulated, dropped = simulated_claims(model, options)
-    card = _published.score("tang_zhang", solved_claims(model) | simulated)
     remark = f"In all, {dropped} samples had no present value." if dropped else ""
-    return _published.remarking(card, "Figure 1[345]", remark)
+    computed = solved_claims(model) | simulated
+    return _published.score("tang_zhang", computed, dict.fromkeys(simulated, remark))
 
 
 def scorecard(options: Options) -> pd.DataFrame:
