@@ -6,23 +6,24 @@ import numpy as np
 import pandas as pd
 from _measure import shared
 
+from empirics.core import algebra
 from empirics.errors import EmpiricsError
-from empirics.var import BubbleVAR, _algebra
-from empirics.var._draws import METHODS
-from studies import inputs
-from studies.options import Options
+from empirics.var import BubbleVAR
+from empirics.var.bootstrap import METHODS
+from studies.inputs import loading
+from studies.inputs.options import Options
 
 SAMPLES, DRAWS = 300, 499
 POINTS = [("price", 0), ("gap", 0), ("gap", 8), ("gdp", 8), ("gdp", 40), ("firms", 12)]
 
 warnings.simplefilter("ignore")
-panel = inputs.load("shocks", Options(data=str(shared() / "data"))).panel
+panel = loading.load("shocks", Options(data=str(shared() / "data"))).panel
 truth = BubbleVAR(panel).fit(0)
 slopes, constant, covariance = truth._estimate
 errors = np.random.default_rng(0).multivariate_normal(
     0 * constant, covariance, (SAMPLES, len(panel) - 4)
 )
-samples = _algebra.simulate(slopes, panel.to_numpy()[:4], constant + errors)
+samples = algebra.simulate(slopes, panel.to_numpy()[:4], constant + errors)
 wanted = [("responses", *point) for point in POINTS] + [("shares", "gdp", 40)]
 rows = {}
 for method in METHODS:

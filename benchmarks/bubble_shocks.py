@@ -10,10 +10,10 @@ from statsmodels.tsa.api import VAR
 from empirics.comparison import recover
 from empirics.structural import TangZhang
 from empirics.var import BubbleVAR, sweep
-from studies import inputs
-from studies.options import Options
+from studies.inputs import loading
+from studies.inputs.options import Options
 
-data = inputs.load("shocks", Options(data=str(shared() / "data"), end="2017Q4"))
+data = loading.load("shocks", Options(data=str(shared() / "data"), end="2017Q4"))
 model, values = BubbleVAR(data.panel), data.panel.to_numpy()
 print(f"{values.shape[1]} variables, {len(values)} quarters, 4 lags, 40 horizons, 2,000 draws")
 peer = {"p": 4, "target_idx": 3, "max_fev_at": 41, "horizon": 40, "n_bootstrap": 2000}

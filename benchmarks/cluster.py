@@ -4,7 +4,7 @@ from _measure import timed
 from distributed import LocalCluster
 
 from empirics import on_cluster
-from empirics._parallel import run_tasks
+from empirics.core.parallel import run_tasks
 
 TASKS = 500
 

@@ -7,16 +7,17 @@ sample in turn. Then the discount factor is varied on the longer sample.
 import numpy as np
 from _measure import shared
 
-from empirics.var import BubbleVAR, _algebra, _max_share
-from studies import inputs
-from studies.options import Options
+from empirics.core import algebra
+from empirics.var import BubbleVAR, _max_share
+from studies.inputs import loading
+from studies.inputs.options import Options
 
-panel = inputs.load("shocks", Options(data=str(shared() / "data"))).extended
+panel = loading.load("shocks", Options(data=str(shared() / "data"))).extended
 fits = {end: BubbleVAR(panel.loc[:end]).fit(0) for end in ("2016Q4", "2019Q4")}
 gdp = list(panel).index("gdp")
 
 for dynamics, fit in fits.items():
-    state = _algebra.propagate(fit._estimate.slopes, fit._point.factor, 40)
+    state = algebra.propagate(fit._estimate.slopes, fit._point.factor, 40)
     for definition, other in fits.items():
         form = _max_share.over_horizons(other._point.gap_weights @ state, "variance")
         bubble = _max_share.leading(form, fit._point.directions[:, :2])[1][:, 0]
@@ -26,7 +27,7 @@ for dynamics, fit in fits.items():
 direction = fits["2016Q4"]._point.directions[:, -1]
 for end, fit in fits.items():
     impact = fit._point.factor @ direction
-    gap = fit._point.gap_weights @ _algebra.propagate(fit._estimate.slopes, impact[:, None], 8)
+    gap = fit._point.gap_weights @ algebra.propagate(fit._estimate.slopes, impact[:, None], 8)
     weight = 1 / (1 - 0.98 * fit.largest_root)
     print(
         f"To {end}: largest root {fit.largest_root:.3f}, weight {weight:.0f}; the 2016 shock moves "

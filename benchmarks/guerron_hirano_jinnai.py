@@ -4,16 +4,16 @@ from _measure import measure
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from studies import inputs
+from studies.inputs import loading
+from studies.inputs.options import Options
 from studies.models.guerron_hirano_jinnai import estimate, reading
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
-from studies.options import Options
 
 
 def main() -> None:
     """Time each step on the bundled data, on one worker, after compiling."""
     model, options = GuerronHiranoJinnai(), Options(jobs=1)
-    fit = Observed.of(inputs.load(SPEC, options)).fit(model, "stock_ratio")
+    fit = Observed.of(loading.load(SPEC, options)).fit(model, "stock_ratio")
     problem, mode = fit._problem, fit._run.mode.values
 
     measure("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)

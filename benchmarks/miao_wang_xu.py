@@ -16,9 +16,9 @@ from scipy.io import savemat
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu._equations import VARIABLES
-from empirics.structural.miao_wang_xu._parameters import SHOCKS
 from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Sample
+from empirics.structural.miao_wang_xu.parameters import SHOCKS
 
 SYMBOLS = dict(zip(["theta", "xi", "a", "am", "z", "zm", "psi"], SHOCKS, strict=True))
 

@@ -16,7 +16,7 @@ from _measure import shared, show, timed
 from arviz_stats.base import array_stats
 from threadpoolctl import threadpool_limits
 
-from empirics._parallel import generator
+from empirics.core.parallel import generator
 from empirics.switching import SwitchingSVAR, _density, _gibbs, _search
 from empirics.switching._system import State
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from data_sources._bundled import Bundled
-from data_sources._files import read_table
-from data_sources._folder import Folder
-from data_sources._source import Source
-from data_sources._table import Reading, Table
 from data_sources.errors import DataError, DownloadError, MissingSeriesError
+from data_sources.files import read_table
+from data_sources.folder import Folder
+from data_sources.reader.table import Reading, Table
+from data_sources.source import Source
 
 __all__ = ["DataError", "DownloadError", "MissingSeriesError", "Table", "open_source", "read_table"]
 
@@ -34,7 +34,7 @@ def open_source(
         ``source.get("GDPC1").values`` is a Series in the provider's units and frequency.
     """
     if data == "live":
-        from data_sources._live import Live
+        from data_sources.live import Live
 
         return Live(vintage, cache)
     if vintage:

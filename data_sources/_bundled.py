@@ -5,8 +5,8 @@ from importlib import resources
 
 import pandas as pd
 
-from data_sources._source import Found, Source, absent, digest, observed
 from data_sources.providers import split
+from data_sources.source import Found, Source, absent, digest, observed
 
 _FILES = {"shiller.csv": "M", "monthly.csv": "M", "quarterly.csv": "Q"}
 _CREDIT = "US federal statistics (BEA, BLS, Census, Federal Reserve), as in gretl-data 2022c"

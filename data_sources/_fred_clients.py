@@ -13,11 +13,11 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from data_sources._files import parse_file
 from data_sources._http import Fetcher, RefusedError, redact
-from data_sources._table import Reading
 from data_sources.errors import DataError, DownloadError
+from data_sources.files import parse_file
 from data_sources.providers.fred import API
+from data_sources.reader.table import Reading
 
 Fetch = Callable[[str], bytes]
 _MAX_PAGES = 200

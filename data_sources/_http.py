@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 import requests
 from urllib3.exceptions import HTTPError
 
-from data_sources._sheets import MAX_BYTES
 from data_sources.errors import DownloadError
+from data_sources.reader.sheets import MAX_BYTES
 
 _RETRIED = {408, 423, 429, 500, 502, 503, 504}
 _LONGEST_WAIT = 60.0

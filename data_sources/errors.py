@@ -16,7 +16,7 @@ class DownloadError(DataError):
     """A provider could not be reached, or sent something other than its data."""
 
 
-def _nearest(name: str, valid: Iterable[str]) -> str:
+def nearest(name: str, valid: Iterable[str]) -> str:
     """Return a sentence that suggests the closest name, ignoring case, or nothing."""
     by_lower = {item.lower(): item for item in valid}
     match = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)

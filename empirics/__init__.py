@@ -4,6 +4,6 @@
 `empirics.comparison` hold the public names of each topic.
 """
 
-from empirics._parallel import on_cluster
+from empirics.core.parallel import on_cluster
 
 __all__ = ["on_cluster"]

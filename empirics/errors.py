@@ -1,9 +1,5 @@
 """Errors and warnings that the methods raise."""
 
-import difflib
-from collections.abc import Iterable
-from numbers import Integral
-
 
 class EmpiricsError(ValueError):
     """The data or the settings rule out a result. The message says why and what to change."""
@@ -27,18 +23,3 @@ class ConvergenceWarning(UserWarning):
 
 class ScaleWarning(UserWarning):
     """A column does not look as if it were in the units that the method expects."""
-
-
-def _unknown(kind: str, name: object, valid: Iterable[object]) -> str:
-    """Word the refusal of a name, with the nearest valid one and the full list."""
-    names = [str(item) for item in valid]
-    nearest = difflib.get_close_matches(str(name), names, n=1)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    return f"There is no {kind} '{name}'.{hint} Choose from: {', '.join(names)}."
-
-
-def _counted(what: str, value: object, least: int) -> int:
-    """Return a whole number of at least ``least``, or refuse it."""
-    if not isinstance(value, Integral) or int(value) < least:
-        raise EmpiricsError(f"The {what} must be a whole number, {least} or more, not {value}.")
-    return int(value)

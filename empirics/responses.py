@@ -10,30 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from empirics._types import Array
-from empirics.errors import EmpiricsError, _unknown
+from empirics.core.bands import band_of
+from empirics.core.checks import unknown_name
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _quantiles(draws: Array, probabilities: Sequence[float]) -> list[Array]:
-    """Return quantiles along the first axis, leaving out NaN. NumPy's own way is far slower."""
-    ordered = np.sort(draws, axis=0)  # NaN sorts last
-    last = np.maximum((~np.isnan(ordered)).sum(axis=0, keepdims=True) - 1, 0)
-
-    def quantile(probability: float) -> Array:
-        position = probability * last
-        below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
-        above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
-        return (below + (above - below) * (position % 1))[0]
-
-    return [quantile(probability) for probability in probabilities]
-
-
-def _band(draws: Array, level: float) -> list[Array]:
-    """Return the lower edge, median and upper edge along the first axis."""
-    return _quantiles(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,8 +74,8 @@ class Responses:
         )
 
     @staticmethod
-    def _joined(parts: Sequence[Responses]) -> Responses:
-        """Put different variables side by side. Missing draws are NaN, which bands leave out."""
+    def joined(parts: Sequence[Responses]) -> Responses:
+        """Internal: put different variables side by side. Missing draws are NaN."""
         estimate = xr.concat([part.estimate for part in parts], "variable")
         drawn = [p.draws.assign_coords(draw=p.draws["draw"]) for p in parts if p.draws is not None]
         draws = xr.concat(drawn, "variable", join="outer").drop_vars("draw") if drawn else None
@@ -118,7 +101,8 @@ class Responses:
             return []
         return [str(label) for label in self.estimate.coords[dimension].values]
 
-    def _map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Responses:
+    def mapped(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Responses:
+        """Internal: apply one change to the estimate and to the draws."""
         draws = None if self.draws is None else change(self.draws)
         return replace(self, estimate=change(self.estimate), draws=draws)
 
@@ -140,12 +124,12 @@ class Responses:
         for dimension, names in keep.items():
             for name in names:
                 if name not in self._labels(dimension):
-                    raise EmpiricsError(_unknown(dimension, name, self._labels(dimension)))
-        return self._map(lambda values: values.sel({**keep, "horizon": slice(0, horizon)}))
+                    raise EmpiricsError(unknown_name(dimension, name, self._labels(dimension)))
+        return self.mapped(lambda values: values.sel({**keep, "horizon": slice(0, horizon)}))
 
-    def _in_regime(self, regime: str) -> Responses:
-        """Keep one regime, without the dimension."""
-        return self.select(regimes=[regime])._map(lambda values: values.isel(regime=0, drop=True))
+    def in_regime(self, regime: str) -> Responses:
+        """Internal: keep one regime, without the dimension."""
+        return self.select(regimes=[regime]).mapped(lambda values: values.isel(regime=0, drop=True))
 
     def paths(self, shock: str | None = None, regime: str | None = None) -> pd.DataFrame:
         """Return the estimates for one shock, of shape (horizons, variables).
@@ -173,7 +157,7 @@ class Responses:
                 f"'{variable}' does not respond at horizon {horizon}, so it cannot set the scale. "
                 "Choose another variable or horizon."
             )
-        return self._map(lambda values: values * (size / effect))
+        return self.mapped(lambda values: values * (size / effect))
 
     def annual(self, summed: Sequence[str] = ()) -> Responses:
         """Convert to whole years, the first of which starts with the impact.
@@ -190,13 +174,13 @@ class Responses:
             years = values.coarsen(horizon=periods, boundary="trim").reduce(np.mean) * weights
             return years.assign_coords(horizon=np.arange(years.sizes["horizon"]))
 
-        return replace(self._map(by_year), periods_per_year=1)
+        return replace(self.mapped(by_year), periods_per_year=1)
 
     def bands(self) -> tuple[xr.DataArray, xr.DataArray]:
         """Return the lower and upper pointwise percentile bands; NaN if there are no draws."""
         if self.draws is None:
             return self.estimate * np.nan, self.estimate * np.nan
-        lower, _, upper = _band(self.draws.values, self.level)
+        lower, _, upper = band_of(self.draws.values, self.level)
         return self.estimate.copy(data=lower), self.estimate.copy(data=upper)
 
     def to_frame(self) -> pd.DataFrame:

@@ -38,19 +38,19 @@ def load_panel(
     DataFrame, shape (periods, variables)
         On a PeriodIndex. Logs are 100 × log, and rates are percent per period.
     """
-    from empirics.errors import _unknown
-    from studies import inputs
+    from empirics.core.checks import unknown_name
+    from studies.inputs import loading
+    from studies.inputs.options import Options, StudyError
     from studies.models import package
-    from studies.options import Options, StudyError
 
     plain, models = ("shocks", "regimes", "explosive"), ("miao-wang-xu", "guerron-hirano-jinnai")
     if study not in plain + models:
-        raise StudyError(_unknown("study", study, plain + models))
+        raise StudyError(unknown_name("study", study, plain + models))
     options = Options(str(data), Path(spec) if spec else None, start=start, end=end)
     if study in models:
         panel, cautions = package(study).load_data(options)
     else:
-        found = inputs.load(study, options, any_study=True)
+        found = loading.load(study, options, any_study=True)
         panel, cautions = found.panel, found.cautions
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)

@@ -65,7 +65,7 @@ def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(tmp_path):
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(bubbles, monkeypatch):
-    monkeypatch.setattr("empirics._parallel._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("empirics.core.parallel._CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

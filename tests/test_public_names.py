@@ -41,7 +41,7 @@ def call(name, function):
 
 
 def members(name, kind):
-    from empirics._result import Result
+    from empirics.core.result import Result
 
     made_by_us = issubclass(kind, Result) or name == "data_sources.Table"
     yield from [name] if made_by_us else call(name, kind.__init__)
@@ -51,6 +51,8 @@ def members(name, kind):
         if member.startswith("_") or owner.__module__ == "builtins" or inherited:
             continue
         value = getattr(kind, member)
+        if (value.__doc__ or "").startswith("Internal"):
+            continue
         yield from call(f"{name}.{member}", value) if callable(value) else [f"{name}.{member}"]
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     yield from (f"{name}.{field.name}" for field in fields if not field.name.startswith("_"))

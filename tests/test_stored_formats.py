@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from data_sources import _cache
+from data_sources import cache as disk_cache
 from empirics.switching import Regimes
 
 STORED = Path(__file__).parent / "stored"
@@ -28,5 +28,5 @@ def test_results_and_the_spec_of_format_1_repeat(bubbles):
 
 
 def test_a_cache_entry_of_format_1_loads():
-    shutil.copy(STORED / "cache-1.zip", _cache._path("key"))
-    assert _cache.load("key").content == b"observation_date,X\n2000-01-01,1\n"
+    shutil.copy(STORED / "cache-1.zip", disk_cache._path("key"))
+    assert disk_cache.load("key").content == b"observation_date,X\n2000-01-01,1\n"

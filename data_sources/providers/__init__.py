@@ -1,7 +1,6 @@
 """One module per provider, with its address and its parser. Private."""
 
-from data_sources._sheets import Sheet
-from data_sources.errors import DataError, _nearest
+from data_sources.errors import DataError, nearest
 from data_sources.providers import (
     census,
     fernald,
@@ -12,7 +11,8 @@ from data_sources.providers import (
     worldbank,
     wuxia,
 )
-from data_sources.providers._provider import Provider
+from data_sources.providers.provider import Provider
+from data_sources.reader.sheets import Sheet
 
 # FRED's layout is the least distinctive, so it is tried last.
 _MODULES = (shiller, fernald, census, frb, wuxia, worldbank, liu_wang_zha, fred)
@@ -38,7 +38,7 @@ def split(identifier: str) -> tuple[Provider, str]:
     provider = PROVIDERS.get(prefix.lower() or "fred")
     if provider is None:
         raise DataError(
-            f"'{identifier}' names no provider.{_nearest(prefix, PROVIDERS)} Use a FRED id, one of "
+            f"'{identifier}' names no provider.{nearest(prefix, PROVIDERS)} Use a FRED id, one of "
             f"{', '.join(PROVIDERS)} before the colon, or a file as in 'prices.csv:column'."
         )
     return provider, series

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from data_sources._sheets import Sheet, lowered, text
-from data_sources.providers._provider import Download, Provider, by_headings
+from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.reader.sheets import Sheet, lowered, text
 
 _TABLES = "https://www2.census.gov/programs-surveys/bds/tables/time-series/"
 

@@ -1,7 +1,7 @@
 """John Fernald's quarterly, utilisation-adjusted TFP."""
 
-from data_sources._sheets import Sheet
-from data_sources.providers._provider import Download, Provider, by_headings
+from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.reader.sheets import Sheet
 
 
 def _recognise(sheet: Sheet) -> Sheet | None:

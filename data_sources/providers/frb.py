@@ -1,6 +1,6 @@
 """The excess bond premium of Gilchrist and Zakrajšek (2012), as the Federal Reserve updates it."""
 
-from data_sources.providers._provider import Download, Provider, by_headings
+from data_sources.providers.provider import Download, Provider, by_headings
 
 PROVIDER = Provider(
     "frb",

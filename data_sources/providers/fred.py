@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from data_sources._sheets import Sheet, lowered, text
-from data_sources.providers._provider import Download, Provider, by_headings
+from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.reader.sheets import Sheet, lowered, text
 
 NOTICE = (
     "This product uses the FRED® API but is not endorsed or certified by the Federal Reserve Bank "

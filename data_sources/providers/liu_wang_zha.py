@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data_sources._sheets import Sheet
-from data_sources.providers._provider import Provider, by_headings
+from data_sources.providers.provider import Provider, by_headings
+from data_sources.reader.sheets import Sheet
 
 # Hours growth lines up with the official series when the first row is 1975Q2.
 _QUARTERS = pd.period_range("1975Q2", "2010Q4", freq="Q")

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from data_sources._numbers import number
-from data_sources._sheets import Sheet, lowered
-from data_sources.providers._provider import Download, Provider
+from data_sources.providers.provider import Download, Provider
+from data_sources.reader.numbers import number
+from data_sources.reader.sheets import Sheet, lowered
 
 _HEADINGS = {"date": "Date", "p": "P", "d": "D", "e": "E", "cpi": "CPI", "rate gs10": "GS10"}
 

@@ -2,9 +2,9 @@
 
 import re
 
-from data_sources._dates import readings
-from data_sources._sheets import Sheet, lowered
-from data_sources.providers._provider import Download, Provider
+from data_sources.providers.provider import Download, Provider
+from data_sources.reader.dates import readings
+from data_sources.reader.sheets import Sheet, lowered
 
 
 def _recognise(sheet: Sheet) -> Sheet | None:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from data_sources._numbers import is_number
-from data_sources._sheets import Sheet, lowered
-from data_sources.providers._provider import Download, Provider
+from data_sources.providers.provider import Download, Provider
+from data_sources.reader.numbers import is_number
+from data_sources.reader.sheets import Sheet, lowered
 
 
 def _recognise(sheet: Sheet) -> Sheet | None:

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
 
 CHECKPOINT_FORMAT = 1

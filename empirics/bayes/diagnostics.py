@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from empirics._types import Array
+from empirics.core.types import Array
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE_DRAWS = 100

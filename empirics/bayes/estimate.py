@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from empirics._types import Array
 from empirics.bayes.diagnostics import convergence_problem, diagnose
 from empirics.bayes.mode import Mode
 from empirics.bayes.priors import Priors
 from empirics.bayes.storage import save_draws
+from empirics.core.types import Array
 
 _RIVAL_PEAK = 5.0
 """A lower peak within this many log points of the highest may hold real posterior mass."""

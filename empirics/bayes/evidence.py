@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special, stats
 
-from empirics._parallel import run_tasks
-from empirics._types import Array
+from empirics.core.parallel import run_tasks
+from empirics.core.types import Array
 
 _FAILED = (math.nan, math.nan)
 _MOST_PROPOSALS = 10_000

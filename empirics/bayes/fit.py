@@ -1,7 +1,6 @@
 """What the result of every model estimated by Metropolis-Hastings offers."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -9,13 +8,15 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 import xarray as xr
 
-from empirics._result import Result
-from empirics._types import Array
 from empirics.bayes.diagnostics import convergence_problem, diagnose
 from empirics.bayes.estimate import Estimate
 from empirics.bayes.metropolis import Posterior
 from empirics.bayes.mode import Mode
-from empirics.errors import ConvergenceWarning, EmpiricsError, _counted
+from empirics.core.cautions import Caution, Code, warn
+from empirics.core.checks import counted
+from empirics.core.result import Result
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 
 
 class Run(NamedTuple):
@@ -39,12 +40,12 @@ def explore(
     ``search`` holds arguments of `Posterior.mode`, with the seed, and ``chains`` the further ones
     of `Posterior.sample`.
     """
-    if not _counted("number of draws", chains["draws"], 0):
+    if not counted("number of draws", chains["draws"], 0):
         mode = posterior.mode(starts, stage=f"Finding the mode of {name}", **search)
         return Run(posterior, mode, None, search["seed"])
     estimate = posterior.sample(starts, name=name, **chains, **search)
     if problem := convergence_problem(estimate.diagnostics):
-        warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+        warn(Caution(Code.UNCONVERGED, problem))
     return Run(posterior, estimate.mode, estimate, search["seed"])
 
 

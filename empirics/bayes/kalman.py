@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
 _LOG_TWO_PI = math.log(2 * math.pi)

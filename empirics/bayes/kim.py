@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
 _MAX_HISTORIES = 128

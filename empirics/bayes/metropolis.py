@@ -17,13 +17,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
 from empirics.bayes import evidence
 from empirics.bayes.chains import Arrays, Checkpoint, Schedule, fingerprint, run_chains
 from empirics.bayes.estimate import Estimate
 from empirics.bayes.mode import Mode, approximation, climb
 from empirics.bayes.priors import Priors
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
 
 LogLikelihood = Callable[[Array], float]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from empirics._types import Array
+from empirics.core.types import Array
 
 _FLATTEST = 0.05
 """Least curvature credited to any direction in free coordinates when proposals are shaped."""

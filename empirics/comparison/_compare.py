@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from empirics._result import Result
-from empirics.comparison._alignment import Alignment, align
 from empirics.comparison._recovery import AsEstimated, Recovery
+from empirics.comparison.alignment import Alignment, align
+from empirics.core.result import Result
 from empirics.errors import EmpiricsError
 from empirics.plots.style import PERIOD_NAMES, label
 from empirics.responses import Responses
-from empirics.structural._model import StructuralModel
+from empirics.structural.model import StructuralModel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,7 +45,7 @@ class Comparison(Result):
 
         def joined(side: str) -> Responses:
             added = [getattr(c, side).select(variables=[name]) for name, c in others.items()]
-            return Responses._joined([getattr(self, side), *added])
+            return Responses.joined([getattr(self, side), *added])
 
         missing = tuple(name for name in self.missing if name not in others)
         pair = replace(self._pair, model=joined("model"), data=joined("data"), missing=missing)
@@ -139,7 +139,7 @@ class Comparison(Result):
                     self.model, estimate=self.model.estimate * edge
                 )
         if self.data.regimes:
-            sets = {k: v._in_regime(regime or self.data.regimes[0]) for k, v in sets.items()}
+            sets = {k: v.in_regime(regime or self.data.regimes[0]) for k, v in sets.items()}
         return plot_responses(sets, labels)
 
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics._types import Progress
 from empirics.comparison._recovery import Recovery, across_samples
-from empirics.comparison._samples import correlation, dating_scores, over_samples
+from empirics.comparison.samples import correlation, dating_scores, over_samples
+from empirics.core.types import Progress
 from empirics.dating import Explosive
-from empirics.dating._episodes import spans
-from empirics.dating._recursive import sequences
+from empirics.dating.recursive import sequences
+from empirics.dating.spells import spans
 from empirics.responses import Responses
-from empirics.structural._model import Simulation, StructuralModel
+from empirics.structural.model import Simulation, StructuralModel
 from empirics.switching import SwitchingSVAR
 
 COLUMNS = ("gdp", "dividend", "inflation", "commodity_inflation", "policy_rate", "price")

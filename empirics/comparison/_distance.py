@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import optimize
 
-from empirics._types import Array
-from empirics.comparison._alignment import align
+from empirics.comparison.alignment import align
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
-from empirics.structural._model import StructuralModel
+from empirics.structural.model import StructuralModel
 
 # Distances between parameter values are shares of each one's range.
 _STEP = 1e-6

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
-from empirics._result import Result
 from empirics.comparison._compare import Comparison
-from empirics.structural._model import StructuralModel
+from empirics.core.result import Result
+from empirics.structural.model import StructuralModel
 
 
 @dataclass(frozen=True, eq=False, repr=False)

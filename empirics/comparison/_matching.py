@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
 from empirics.comparison._compare import compare
 from empirics.comparison._distance import NEAR, Distance
 from empirics.comparison._match import Match
-from empirics.errors import EmpiricsError, EquilibriumError, _unknown
-from empirics.responses import Responses, _band
-from empirics.structural._model import StructuralModel
+from empirics.core.bands import band_of
+from empirics.core.checks import unknown_name
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
+from empirics.errors import EmpiricsError, EquilibriumError
+from empirics.responses import Responses
+from empirics.structural.model import StructuralModel
 
 _CANDIDATES_PER_START = 16
 _MOST_DRAWS = 400
@@ -92,7 +94,7 @@ def match_responses(
     loss, point, converged = ends[0]
 
     slopes, fitted = distance.slopes(point), distance.model(point)
-    lower, _, upper = _band(_refits(distance, point, slopes), data.level)
+    lower, _, upper = band_of(_refits(distance, point, slopes), data.level)
     _, sizes, directions = np.linalg.svd(slopes, full_matrices=False)
     flat = np.abs(directions[sizes <= 1e-6 * sizes[0]]).max(axis=0, initial=0) > 0.1
     lower, upper = np.where(
@@ -146,7 +148,7 @@ def _check(
     continuous = [p.name for p in model.parameters if isinstance(p.default, float)]
     for name, (low, high) in free.items():
         if name not in continuous:
-            raise EmpiricsError(_unknown("continuous parameter", name, continuous))
+            raise EmpiricsError(unknown_name("continuous parameter", name, continuous))
         if not low < high:
             raise EmpiricsError(f"The bounds of '{name}' must increase, not be {low} and {high}.")
         for bound in (low, high):

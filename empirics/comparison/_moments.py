@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from empirics._panel import periods_per_year
-from empirics.errors import EmpiricsError, _unknown
+from empirics.core.checks import unknown_name
+from empirics.core.panel import periods_per_year
+from empirics.errors import EmpiricsError
 
 
 def hp_moments(
@@ -30,7 +31,7 @@ def hp_moments(
     from statsmodels.tsa.filters.hp_filter import hpfilter
 
     if reference not in panel:
-        raise EmpiricsError(_unknown("column", reference, panel.columns))
+        raise EmpiricsError(unknown_name("column", reference, panel.columns))
     weight = smoothing or 1600 * (periods_per_year(panel.index) / 4) ** 4
     cycles = pd.DataFrame({name: hpfilter(panel[name].to_numpy(), weight)[0] for name in panel})
     spread = cycles.std()

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from empirics._result import Result
-from empirics._types import Array, Progress
-from empirics.comparison._samples import correlation, over_samples, spread_of
-from empirics.responses import Responses, _band
-from empirics.structural._model import Counterpart, Simulation, StructuralModel
+from empirics.comparison.samples import correlation, over_samples, spread_of
+from empirics.core.bands import band_of
+from empirics.core.result import Result
+from empirics.core.types import Array, Progress
+from empirics.responses import Responses
+from empirics.structural.model import Counterpart, Simulation, StructuralModel
 from empirics.var import BubbleVAR
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def across_samples(first: Responses, draws: Sequence[Array]) -> Responses:
     stack = np.array(draws)
     return replace(
         first,
-        estimate=first.estimate.copy(data=_band(stack, SAMPLE_BAND)[1]),
+        estimate=first.estimate.copy(data=band_of(stack, SAMPLE_BAND)[1]),
         draws=first.estimate.expand_dims(draw=len(stack)).copy(data=stack),
         level=SAMPLE_BAND,
     )

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
-from empirics._panel import spell
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
-from empirics.dating._recursive import design, sequences
+from empirics.core.bands import quantiles_of
+from empirics.core.checks import unknown_name
+from empirics.core.panel import spell
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
 from empirics.dating._result import ExplosiveTests, summarised
-from empirics.errors import EmpiricsError, PanelError, _unknown
-from empirics.responses import _quantiles
+from empirics.dating.recursive import design, sequences
+from empirics.errors import EmpiricsError, PanelError
 
 METHODS = {"simulation": "simulated random walks", "wild": "wild bootstrap samples"}
 MAX_LENGTH, MAX_LAGS = 50_000, 24
@@ -123,7 +124,7 @@ class Explosive:
         ExplosiveTests
         """
         if method not in METHODS:
-            raise EmpiricsError(_unknown("method", method, METHODS))
+            raise EmpiricsError(unknown_name("method", method, METHODS))
         observed = sequences(self.series.to_numpy(), self.min_window, self.lags)
         if np.isnan(observed[1]).all():
             raise PanelError(
@@ -160,7 +161,7 @@ class Explosive:
         for start in range(0, observed.shape[1], 500):
             dates = np.s_[..., start : start + 500]
             drawn = np.concatenate([part[dates] for part in parts])
-            (critical[dates],) = _quantiles(drawn, [level])
+            (critical[dates],) = quantiles_of(drawn, [level])
         settings = {
             "draws": draws,
             "method": method,

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from empirics._result import Result
-from empirics._types import Array
-from empirics.dating._episodes import episodes
-from empirics.responses import _quantiles
+from empirics.core.bands import quantiles_of
+from empirics.core.result import Result
+from empirics.core.types import Array
+from empirics.dating.spells import episodes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ class ExplosiveTests(Result):
         self.model, self._settings, values = model, settings, summarised(observed)
         columns = {
             f"critical_{q:.0%}"[:-1]: c
-            for q, c in zip(_LEVELS, _quantiles(null, _LEVELS), strict=True)
+            for q, c in zip(_LEVELS, quantiles_of(null, _LEVELS), strict=True)
         }
         chances = np.where(
             np.isnan(values), np.nan, (1 + (null >= values).sum(axis=0)) / (1 + len(null))

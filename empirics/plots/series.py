@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.plots import style
 
 Spans = Sequence[tuple[pd.Period, pd.Period]]

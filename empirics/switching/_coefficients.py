@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.switching._lanes import LANES, load, store
 from empirics.switching._system import System
 

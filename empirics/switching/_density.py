@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import gammaln, xlogy
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.switching import _filter, _gibbs
 from empirics.switching._system import SCALING_DEVIATION, Block, Layout, State, System, blank_state
 

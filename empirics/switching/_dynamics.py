@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from empirics._types import Array
+from empirics.core import algebra
+from empirics.core.types import Array
 from empirics.switching._system import State, System
-from empirics.var import _algebra, _prior
-from empirics.var._present_value import discounted_sum
+from empirics.var import sims_zha
+from empirics.var.present_value import discounted_sum
 
 DERIVED = ("real_rate", "fundamental", "gap", "excess_return", "premium", "gap_net_of_premium")
 
@@ -34,12 +35,12 @@ class Dynamics:
     def __init__(self, system: System, states: State, roles: Roles, discount: float) -> None:
         self._roles, self._discount, self._zeta = roles, discount, states.zeta
         first = system.regimes[:, 0] == 0
-        self.slopes, constant, self.impact = _prior.reduced_form(
+        self.slopes, constant, self.impact = sims_zha.reduced_form(
             states.theta[:, system.version[first]].mT
         )
         draws, count, n, size = self.slopes.shape
         self.transition = np.zeros((draws, count, size + 1, size + 1))
-        self.transition[..., :-1, :-1] = _algebra.companion(self.slopes)
+        self.transition[..., :-1, :-1] = algebra.companion(self.slopes)
         self.transition[..., :n, -1], self.transition[..., -1, -1] = constant, 1
         self.moves = np.ones((draws, count, count))
         for chain, regimes in list(enumerate(system.regimes[first].T))[1:]:
@@ -64,7 +65,7 @@ class Dynamics:
         if roles.inflation is not None:
             real_rate = real_rate - ahead[..., roles.inflation, :]
         flow = (1 - discount) * ahead[..., roles.dividend, :] - real_rate
-        exists = _algebra.is_stable(discount * step.reshape(-1, *step.shape[2:]))
+        exists = algebra.is_stable(discount * step.reshape(-1, *step.shape[2:]))
         exists = exists.reshape(step.shape[:2])
         fundamental = np.full(flow.shape, np.nan)
         fundamental[exists] = discounted_sum(step[exists], flow[exists], discount)
@@ -101,7 +102,7 @@ class Dynamics:
     def variance_shares(self, horizon: int) -> Array:
         """Return the policy shock's shares, regimes fixed, shape (draws, C, H, n, horizon + 1)."""
         n = self.impact.shape[-1]
-        paths = _algebra.propagate(self.slopes, self.impact, horizon)[..., :n, :]
+        paths = algebra.propagate(self.slopes, self.impact, horizon)[..., :n, :]
         squares = (paths**2).cumsum(axis=2)
         total = np.einsum("dchik,dvk->dcvih", squares, 1 / self._zeta)
         policy = self._roles.policy

@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from empirics._panel import periods_per_year
-from empirics._types import Array
-from empirics.responses import Responses, _band
+from empirics.core import algebra
+from empirics.core.bands import band_of
+from empirics.core.panel import periods_per_year
+from empirics.core.types import Array
+from empirics.responses import Responses
 from empirics.switching import _filter
 from empirics.switching._dynamics import DERIVED, Dynamics
 from empirics.switching._posterior import Posterior, regime_names
 from empirics.switching._system import State
-from empirics.var import _algebra
 
 MOST_DRAWS = 2000
 """Responses and present values use this many evenly spaced draws at most."""
@@ -53,7 +54,7 @@ class Effects:
         rates = [name for name in names if "inflation" in name] + ["real_rate", "excess_return"]
         draws = draws[:, :, None] if regimes != [""] else draws
         return Responses.from_arrays(
-            _band(draws, self._level)[1],
+            band_of(draws, self._level)[1],
             shocks=["policy"],
             variables=names,
             regimes=regimes if regimes != [""] else None,
@@ -112,7 +113,7 @@ class Effects:
     def decomposition(self) -> pd.DataFrame:
         """The price, and its median fundamental and gap with expected switches."""
         model, system = self._model, self._model._layout.system
-        states = _algebra.states(model.panel.to_numpy(), model.lags)[1:]
+        states = algebra.states(model.panel.to_numpy(), model.lags)[1:]
 
         def gaps(dynamics: Dynamics, own: State) -> Array:
             joint = _filter.probabilities(system, own.theta, own.zeta, own.transitions)[2][:, 1:]
@@ -120,7 +121,7 @@ class Effects:
                 states, joint.reshape(*joint.shape[:2], system.sizes[0], -1).sum(2)
             )
 
-        lower, gap, upper = _band(self._each(gaps), self._level)
+        lower, gap, upper = band_of(self._each(gaps), self._level)
         price = model.panel.iloc[model.lags :, model._roles.price]
         columns = {"fundamental": price - gap, "gap": gap, "gap_lower": lower, "gap_upper": upper}
         return pd.DataFrame({"price": price, **columns})

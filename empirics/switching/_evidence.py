@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, gammaln, logsumexp
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.switching import _density, _filter, _labels
 from empirics.switching._system import Layout, State
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.switching._system import System
 
 _LOG_FLOOR = -600.0

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.switching import _filter
 from empirics.switching._coefficients import add_period, update_plain

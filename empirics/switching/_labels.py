@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.switching._system import Layout, State, System
 
 

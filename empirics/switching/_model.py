@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from empirics._panel import (
+from empirics.bayes.chains import Checkpoint, Schedule, fingerprint, run_chains
+from empirics.core.checks import unknown_name
+from empirics.core.panel import (
     check_estimable,
     checked_panel,
     excluded_periods,
@@ -16,10 +18,9 @@ from empirics._panel import (
     used_rows,
     warn_about_units,
 )
-from empirics._parallel import generator
-from empirics._types import Array, Progress
-from empirics.bayes.chains import Checkpoint, Schedule, fingerprint, run_chains
-from empirics.errors import EmpiricsError, PanelError, _unknown
+from empirics.core.parallel import generator
+from empirics.core.types import Array, Progress
+from empirics.errors import EmpiricsError, PanelError
 from empirics.switching import _density, _evidence, _filter, _gibbs, _search, _tempering
 from empirics.switching._dynamics import DERIVED, Roles
 from empirics.switching._posterior import Posterior
@@ -31,10 +32,10 @@ from empirics.switching._specification import (
     named_model,
 )
 from empirics.switching._system import State, blank_state, lay_out
-from empirics.var import _prior
+from empirics.var import sims_zha
 from empirics.var._plain import check_horizon
-from empirics.var._present_value import check_discount
-from empirics.var._prior import SimsZhaPrior
+from empirics.var.present_value import check_discount
+from empirics.var.sims_zha import SimsZhaPrior
 
 _BURN_IN = 500
 _MAX_VALUES = 250_000_000
@@ -121,7 +122,7 @@ class SwitchingSVAR:
             ("scaling", scaling, ("default", "sims_zha")),
         ):
             if value not in valid:
-                raise EmpiricsError(_unknown(kind, value, valid))
+                raise EmpiricsError(unknown_name(kind, value, valid))
         self.lags = year + 1 if lags is None else lags
         self.discount = 0.99 ** (4 / year) if discount is None else discount
         self.horizon = 5 * year if horizon is None else horizon
@@ -142,8 +143,8 @@ class SwitchingSVAR:
             names.index(inflation) if inflation in names else None,
         )  # fmt: skip
         self._layout = lay_out(
-            _prior.regressors(values, self.lags),
-            _prior.precision(values, self.lags, prior, used),
+            sims_zha.regressors(values, self.lags),
+            sims_zha.precision(values, self.lags, prior, used),
             [self.switching.variance_regimes, *(c.regimes for c in self.switching.coefficients)],
             owner,
             free_coefficients(names, self.lags, recursive, exclusions),

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from empirics._parallel import run_tasks
-from empirics._types import Array
+from empirics.core.parallel import run_tasks
+from empirics.core.types import Array
 from empirics.switching import _density, _filter, _labels
 from empirics.switching._system import State
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.switching._filter import impact_matrix
 from empirics.switching._system import SCALING_DEVIATION, Block, State, System
 

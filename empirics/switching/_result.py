@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -11,19 +10,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from empirics._panel import pandemic_cautions, periods_per_year
-from empirics._result import Result
-from empirics._types import Array
 from empirics.bayes.diagnostics import convergence_problem, diagnose
 from empirics.bayes.storage import load_draws, save_draws
+from empirics.core.bands import band_of
+from empirics.core.cautions import Caution, Code, collecting, warn
+from empirics.core.panel import pandemic_cautions, periods_per_year
+from empirics.core.result import Result
+from empirics.core.types import Array
 from empirics.dating import episodes
-from empirics.errors import ConvergenceWarning, ScaleWarning
-from empirics.responses import Responses, _band
+from empirics.responses import Responses
 from empirics.switching import _density, _filter, _labels
 from empirics.switching._effects import Effects
 from empirics.switching._posterior import Posterior, regime_names
 from empirics.switching._specification import Chain, Switching
-from empirics.var._prior import SimsZhaPrior
+from empirics.var.sims_zha import SimsZhaPrior
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +82,7 @@ class Regimes(Result):
         joint = _filter.probabilities(system, states.theta, states.zeta, states.transitions)[2]
         chain, k = next((c, k) for name, c, k in self._regimes if name == regime)
         chances, dates = _labels.marginal(system, joint[:, 1:], chain), self.probabilities.index
-        lower, _, upper = _band(chances[..., k], self._about["level"])
+        lower, _, upper = band_of(chances[..., k], self._about["level"])
         return pd.Series(lower, dates), pd.Series(upper, dates)
 
     @cached_property
@@ -99,7 +99,7 @@ class Regimes(Result):
         rows = []
         for name, chain, k in self._regimes:
             stay = self._posterior.states.transitions[:, chain, k, k]
-            lower, middle, upper = _band(1 / np.maximum(1 - stay, 1e-12), self._about["level"])
+            lower, middle, upper = band_of(1 / np.maximum(1 - stay, 1e-12), self._about["level"])
             share = self.probabilities[name].mean()
             rows.append((name, share, float(np.median(stay)), *map(float, (middle, lower, upper))))
         return pd.DataFrame(rows, columns=["regime", "share", "stay", "duration", "lower", "upper"])
@@ -177,7 +177,7 @@ class Regimes(Result):
 
     def _warn(self) -> None:
         if problem := convergence_problem(self.diagnostics):
-            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+            warn(Caution(Code.UNCONVERGED, problem))
 
     def _effect(self, responses: Responses, regime: str, variable: str, horizon: int) -> str:
         own = responses.select(variables=[variable], regimes=[regime] if regime else None)
@@ -318,7 +318,6 @@ class Regimes(Result):
             coefficients=[Chain(**c) for c in chains], **arguments["model"]
         )
         arguments["prior"] = SimsZhaPrior(**arguments["prior"])
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ScaleWarning)
+        with collecting():
             model = SwitchingSVAR(Posterior.panel_in(groups), **arguments)
         return cls(model, Posterior.from_groups(model, groups), settings["run"])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
 from empirics.switching import _density, _filter, _gibbs
 from empirics.switching._system import Layout, State
 

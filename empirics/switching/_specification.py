@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from empirics._types import Array
-from empirics.errors import EmpiricsError, _unknown
+from empirics.core.checks import unknown_name
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 
 MAX_JOINT_REGIMES = 36
 MODELS = ("linear", "2v", "3v", "3v2c-r", "3v2c-r-2c-q", "3v2c-rq", "3v2c-q", "3v2c-real")
@@ -52,7 +53,7 @@ def named_model(name: str, variables: list[str], policy: str, price: str) -> Swi
     """Return a model of Table B1. The real sector is all but the policy rate and the price."""
     name = "3v2c-rq" if name == "3v2c" else name
     if name not in MODELS:
-        raise EmpiricsError(_unknown("model", name, MODELS))
+        raise EmpiricsError(unknown_name("model", name, MODELS))
     groups = {
         "3v2c-r": [[policy]],
         "3v2c-q": [[price]],
@@ -66,7 +67,7 @@ def named_model(name: str, variables: list[str], policy: str, price: str) -> Swi
 def position(name: str, variables: list[str]) -> int:
     """Return a variable's column."""
     if name not in variables:
-        raise EmpiricsError(_unknown("variable", name, variables))
+        raise EmpiricsError(unknown_name("variable", name, variables))
     return variables.index(name)
 
 

@@ -1,6 +1,6 @@
 """A switching SVAR laid out as arrays for the compiled kernels.
 
-In joint regime s, equation j is ``z[t]·θ = e[t] / sqrt(ζ)``: see `empirics.var._prior` for z and
+In joint regime s, equation j is ``z[t]·θ = e[t] / sqrt(ζ)``: see `empirics.var.sims_zha` for z and
 θ = (d, a). A *version* is one equation in one regime of its chain. Chain 0 switches variances.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.switching._lanes import LANES
 

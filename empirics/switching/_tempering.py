@@ -12,9 +12,9 @@ precision, not correctness.
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from empirics._parallel import generator, run_tasks
-from empirics._types import Array, Progress
 from empirics.bayes.chains import Checkpoint
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array, Progress
 from empirics.switching import _density, _gibbs, _labels
 from empirics.switching._search import annealed_start
 from empirics.switching._system import Layout, State

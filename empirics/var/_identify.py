@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics._types import Array
-from empirics.var import _algebra, _max_share
-from empirics.var._algebra import Estimate
-from empirics.var._present_value import fundamental_weights
+from empirics.core import algebra
+from empirics.core.algebra import Estimate
+from empirics.core.types import Array
+from empirics.var import _max_share
+from empirics.var.present_value import fundamental_weights
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,11 @@ def identify(estimate: Estimate, scheme: Scheme) -> Identified:
     slopes, factor = estimate.slopes, np.linalg.cholesky(estimate.covariance)
     n, unit = factor.shape[-1], np.eye(slopes.shape[-1])
     fundamental = fundamental_weights(
-        _algebra.companion(slopes), unit[scheme.dividend], unit[scheme.rate], scheme.discount
+        algebra.companion(slopes), unit[scheme.dividend], unit[scheme.rate], scheme.discount
     )
     gap = unit[scheme.price] - fundamental
     longest = max(scheme.last, scheme.horizon, scheme.news_horizon)
-    state = _algebra.propagate(slopes, factor, longest)
+    state = algebra.propagate(slopes, factor, longest)
     derived = np.stack([fundamental, gap], axis=-2)[..., None, :, :] @ state
     paths = np.concatenate([state[..., :n, :], derived], axis=-2)  # (..., horizon, variable, n)
 

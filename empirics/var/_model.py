@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics._panel import (
+from empirics.core import algebra
+from empirics.core.checks import unknown_name
+from empirics.core.panel import (
     check_estimable,
     checked_panel,
     excluded_periods,
@@ -14,14 +16,14 @@ from empirics._panel import (
     used_rows,
     warn_about_units,
 )
-from empirics._parallel import run_tasks
-from empirics._types import Array, Progress
-from empirics.errors import EmpiricsError, PanelError, PresentValueError, _unknown
-from empirics.var import _algebra, _draws, _max_share
+from empirics.core.parallel import run_tasks
+from empirics.core.types import Array, Progress
+from empirics.errors import EmpiricsError, PanelError, PresentValueError
+from empirics.var import _max_share, bootstrap
 from empirics.var._identify import Identified, Scheme, identify
 from empirics.var._plain import check_horizon
-from empirics.var._present_value import check_discount
 from empirics.var._result import BubbleShocks, Draws
+from empirics.var.present_value import check_discount
 
 MAX_DRAWS = 100_000
 _MAX_VALUES = 400_000_000
@@ -103,7 +105,7 @@ class BubbleVAR:
         self.exclude = excluded_periods(exclude, panel.index)
         self.sign = sign
         if sign not in _SIGNS:
-            raise EmpiricsError(_unknown("sign", sign, _SIGNS))
+            raise EmpiricsError(unknown_name("sign", sign, _SIGNS))
         check_discount(self.discount)
         check_horizon("news_horizon", self.news_horizon, 1)
         check_horizon("horizon", self.horizon, 1)
@@ -173,9 +175,9 @@ class BubbleVAR:
         """
         values, scheme = self.panel.to_numpy(), self._scheme(self.panel.columns)
         used = used_rows(self.panel.index, self.lags, self.exclude)
-        estimate = _algebra.least_squares(values, self.lags, used)
-        transition = _algebra.companion(estimate.slopes)
-        root = float(_algebra.largest_root(transition))
+        estimate = algebra.least_squares(values, self.lags, used)
+        transition = algebra.companion(estimate.slopes)
+        root = float(algebra.largest_root(transition))
         if self.discount * root >= 1:
             raise self._divergence(transition)
         point = identify(estimate, scheme)
@@ -187,15 +189,15 @@ class BubbleVAR:
         if not draws:
             return BubbleShocks(self, estimate, point, root, None, level)
 
-        draw = _draws.sampler(values, self.lags, used, bands, seed, jobs, draws)
+        draw = bootstrap.sampler(values, self.lags, used, bands, seed, jobs, draws)
 
-        def work(chunk: _draws.Chunk) -> Identified | None:
+        def work(chunk: bootstrap.Chunk) -> Identified | None:
             models = draw(chunk)
-            exists = _algebra.is_stable(self.discount * _algebra.companion(models.slopes))
-            kept = _algebra.Estimate(*(part[exists] for part in models))
+            exists = algebra.is_stable(self.discount * algebra.companion(models.slopes))
+            kept = algebra.Estimate(*(part[exists] for part in models))
             return identify(kept, scheme) if exists.any() else None
 
-        tasks = _draws.chunks(draws, values, self.lags)
+        tasks = bootstrap.chunks(draws, values, self.lags)
         parts = run_tasks(work, tasks, jobs=jobs, progress=progress, stage="Drawing bands")
         if not (found := [part for part in parts if part is not None]):
             raise PresentValueError(

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import orth
 
-from empirics._panel import check_estimable, checked_panel, lagged, periods_per_year
-from empirics._result import Result
-from empirics._types import Array
-from empirics.errors import EmpiricsError, _unknown
+from empirics.core import algebra
+from empirics.core.checks import unknown_name
+from empirics.core.panel import check_estimable, checked_panel, lagged, periods_per_year
+from empirics.core.result import Result
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.var import _algebra, _max_share
+from empirics.var import _max_share
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,7 +94,7 @@ class VAR:
 
     def fit(self) -> VARResult:
         """Estimate equation (30) of Tang and Zhang (2021) by least squares."""
-        return VARResult(self, _algebra.least_squares(self.panel.to_numpy(), self.lags))
+        return VARResult(self, algebra.least_squares(self.panel.to_numpy(), self.lags))
 
 
 class VARResult(Result):
@@ -110,16 +112,16 @@ class VARResult(Result):
         The largest modulus of the companion matrix's eigenvalues.
     """
 
-    def __init__(self, model: VAR, estimate: _algebra.Estimate) -> None:
+    def __init__(self, model: VAR, estimate: algebra.Estimate) -> None:
         self.model, self._estimate = model, estimate
         panel, names = model.panel, model.panel.columns
         rows = [f"L{lag + 1}.{name}" for lag in range(model.lags) for name in names]
         stacked = np.vstack([estimate.slopes.T, estimate.constant])
         self.coefficients = pd.DataFrame(stacked, [*rows, "const"], names)
         self.covariance = pd.DataFrame(estimate.covariance, names, names)
-        errors = _algebra.residuals(panel.to_numpy(), estimate)
+        errors = algebra.residuals(panel.to_numpy(), estimate)
         self.residuals = pd.DataFrame(errors, panel.index[model.lags :], names)
-        self.largest_root = float(_algebra.largest_root(_algebra.companion(estimate.slopes)))
+        self.largest_root = float(algebra.largest_root(algebra.companion(estimate.slopes)))
         self._factor = np.linalg.cholesky(estimate.covariance)
 
     def findings(self) -> list[str]:
@@ -155,7 +157,7 @@ class VARResult(Result):
         weights = np.zeros(len(names))
         for name, weight in ({target: 1.0} if isinstance(target, str) else target).items():
             if name not in names:
-                raise EmpiricsError(_unknown("variable", name, names))
+                raise EmpiricsError(unknown_name("variable", name, names))
             weights[names.index(name)] = weight
         if not (np.isfinite(weights).all() and weights.any()):
             raise EmpiricsError(f"The weights {target} must be finite, and not all zero.")
@@ -205,7 +207,7 @@ class VARResult(Result):
         unmoved = [zero_impact] if isinstance(zero_impact, str) else zero_impact
         rows = [self._weights(v) @ factor for v in unmoved] + [s.direction for s in orthogonal_to]
         taken = orth(np.transpose(rows), 1e-10) if rows else np.zeros((n, 0))
-        paths = _algebra.propagate(slopes, factor, horizon)[:, :n]
+        paths = algebra.propagate(slopes, factor, horizon)[:, :n]
         if criterion == "frequency_band":
             on_state = np.pad(weights, (0, slopes.shape[1] - n))
             form = _max_share.over_frequencies(slopes, factor, on_state, band)

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from empirics._panel import pandemic_cautions, periods_per_year
-from empirics._result import Result
-from empirics._types import Array
-from empirics.responses import Responses, _band
-from empirics.var import _algebra
-from empirics.var._draws import METHODS
+from empirics.core import algebra
+from empirics.core.bands import band_of
+from empirics.core.panel import pandemic_cautions, periods_per_year
+from empirics.core.result import Result
+from empirics.core.types import Array
+from empirics.responses import Responses
 from empirics.var._identify import Identified
+from empirics.var.bootstrap import METHODS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +50,7 @@ class BubbleShocks(Result):
     def __init__(
         self,
         model: BubbleVAR,
-        estimate: _algebra.Estimate,
+        estimate: algebra.Estimate,
         point: Identified,
         root: float,
         draws: Draws | None,
@@ -59,7 +60,7 @@ class BubbleShocks(Result):
         self.dropped_draws = draws.made - len(draws.kept.factor) if draws else 0
         self._estimate, self._point, self._draws, self._level = estimate, point, draws, level
         self._dates = model.panel.index[model.lags :]
-        self._states = _algebra.states(model.panel.to_numpy(), model.lags)[1:]
+        self._states = algebra.states(model.panel.to_numpy(), model.lags)[1:]
         self._variables = [*model.panel.columns, "fundamental", "gap"]
         self._shocks = [*model.controls, "bubble"]
         if model.tfp:
@@ -99,13 +100,13 @@ class BubbleShocks(Result):
         )
         lower = upper = np.full(len(gap), np.nan)
         if self._draws:
-            lower, _, upper = _band(self._draws.kept.gap_weights @ centred.T, self._level)
+            lower, _, upper = band_of(self._draws.kept.gap_weights @ centred.T, self._level)
         columns = {"fundamental": price - gap, "gap": gap, "gap_lower": lower, "gap_upper": upper}
         return pd.DataFrame({"price": price, **columns})
 
     @cached_property
     def _residuals(self) -> Array:
-        return _algebra.residuals(self.model.panel.to_numpy(), self._estimate)
+        return algebra.residuals(self.model.panel.to_numpy(), self._estimate)
 
     @cached_property
     def _series(self) -> Array:
@@ -131,10 +132,10 @@ class BubbleShocks(Result):
         drives = np.einsum("ts,ns->stn", self._series, impacts)
         drives = np.concatenate([drives, [self._residuals - drives.sum(axis=0)]])
         paths = np.concatenate([
-            _algebra.simulate(slopes, first, np.broadcast_to(constant, drives[:1].shape)),
-            _algebra.simulate(slopes, 0 * first, drives),
+            algebra.simulate(slopes, first, np.broadcast_to(constant, drives[:1].shape)),
+            algebra.simulate(slopes, 0 * first, drives),
         ])  # fmt: skip
-        state = np.concatenate([[self._states], _algebra.states(paths, model.lags)[:, 1:]])
+        state = np.concatenate([[self._states], algebra.states(paths, model.lags)[:, 1:]])
         gap = state @ self._point.gap_weights
         gap[:2] -= gap[0].mean()
         price = state[..., model.panel.columns.get_loc(model.price)]
@@ -177,7 +178,7 @@ class BubbleShocks(Result):
         place = (-1, self._variables.index(variable), horizon)
         edges: Any = (np.nan,) * 3
         if self._draws:
-            edges = _band(getattr(self._draws.kept, part)[:, *place], self._level)
+            edges = band_of(getattr(self._draws.kept, part)[:, *place], self._level)
         return float(getattr(self._point, part)[place]), float(edges[0]), float(edges[2])
 
     def _with_band(self, part: str, variable: str, horizon: int, form: str) -> str:

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics._panel import checked_panel, excluded_periods, periods_per_year, used_rows
-from empirics._parallel import run_tasks
-from empirics._types import Progress
+from empirics.core import algebra
+from empirics.core.panel import checked_panel, excluded_periods, periods_per_year, used_rows
+from empirics.core.parallel import run_tasks
+from empirics.core.types import Progress
 from empirics.errors import PanelError
-from empirics.var import _algebra
 from empirics.var._identify import Identified, identify
 from empirics.var._model import BubbleVAR
 from empirics.var._plain import check_horizon
-from empirics.var._present_value import check_discount
+from empirics.var.present_value import check_discount
 
 NO_CONTROL = "none"
 _SPARE_OBSERVATIONS = 4
@@ -117,9 +117,9 @@ def sweep(
         if used.sum() < len(names) * (count + _SPARE_OBSERVATIONS):
             return [row | {"problem": "too few observations"} for row in rows]
         try:
-            estimate = _algebra.least_squares(values, count, used)
-            root = float(_algebra.largest_root(_algebra.companion(estimate.slopes)))
-            state = _algebra.states(values, count)[1:]
+            estimate = algebra.least_squares(values, count, used)
+            root = float(algebra.largest_root(algebra.companion(estimate.slopes)))
+            state = algebra.states(values, count)[1:]
             for row in rows:
                 row["largest_root"] = root
                 if row["discount"] * root >= 1:

@@ -1,11 +1,12 @@
 """The ``bubbles`` command. Nothing heavy is imported until a command runs, so help is instant."""
 
-# Importing these registers their commands, in the order that help lists them.
-from studies.cli import _studies  # noqa: F401
+import importlib
 
-# isort: split
-from studies.cli import _data  # noqa: F401
 from studies.cli._app import app
+
+# Importing a module registers its commands. Help lists them in this order.
+for _module in ("main", "regimes", "explosive", "monitor", "models", "repeat", "data", "show"):
+    importlib.import_module(f"{__name__}._{_module}")
 
 
 def main() -> None:

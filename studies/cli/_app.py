@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from studies.cli._terminal import refusing
-from studies.options import Options
+from studies.inputs.options import Options, StudyError
 
 app = typer.Typer(
     help="Measure asset-price bubbles. Start with: bubbles run",
@@ -56,12 +56,24 @@ _COMMON: dict[str, tuple[Any, Any, str, str]] = {
     "date_order": (str | None, None, "day-first|month-first", "For dates such as 01/02/2005."),
     "frequency": (str | None, None, "monthly|quarterly|annual", "For dates such as 1999:4."),
     "decimal": (str | None, None, "point|comma", "For numbers such as 1.234."),
+    "where": (list[str] | None, None, "COLUMN=VALUE", "For a file of many series: keep these."),
     "encoding": (str | None, None, "NAME", "For text that is not UTF or Windows-1252."),
 }
-READING = ("sheet", "date_column", "date_order", "frequency", "decimal", "encoding")
+READING = ("sheet", "date_column", "date_order", "frequency", "decimal", "encoding", "where")
 SOURCE = ("data", "vintage", "cache")
 WORK = ("draws", "seed", "jobs", "scheduler", "out")
 ON_DATA = ("data", "spec", "panel", "start", "end", *WORK, "vintage", "cache", *READING)
+
+
+def _conditions(items: list[str]) -> dict[str, list[str]]:
+    """Read each ``--where COLUMN=VALUE``. A column that is named twice may have either value."""
+    conditions: dict[str, list[str]] = {}
+    for item in items:
+        column, sign, value = (part.strip() for part in item.partition("="))
+        if not (column and sign):
+            raise StudyError(f"--where takes COLUMN=VALUE, not '{item}'.")
+        conditions.setdefault(column, []).append(value)
+    return conditions
 
 
 def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -73,6 +85,8 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
             common = {name: values.pop(name) for name in names}
             reading = {name: value for name in READING if (value := common.pop(name, None))}
             with refusing():
+                if "where" in reading:
+                    reading["where"] = _conditions(reading["where"])
                 command(Options(**common, reading=reading), **values)
 
         parameters = list(inspect.signature(command).parameters.values())[1:]
@@ -81,7 +95,7 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
             limits: Any = (
                 {"min": {"seed": 0, "draws": 0, "jobs": 1}[name]} if metavar == "N" else {}
             )
-            option = typer.Option(
+            declared = typer.Option(
                 f"--{name.replace('_', '-')}", metavar=metavar, help=words, **limits
             )
             parameters.append(
@@ -89,7 +103,7 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
                     name,
                     inspect.Parameter.KEYWORD_ONLY,
                     default=default,
-                    annotation=Annotated[kind, option],
+                    annotation=Annotated[kind, declared],
                 )
             )
         wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -97,3 +111,15 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
         return wrapper
 
     return decorate
+
+
+def option(metavar: str, words: str, *flags: str) -> Any:
+    """Declare one of a command's own options."""
+    return typer.Option(*flags, metavar=metavar, help=words)
+
+
+def run_study(study: str, options: Options, **arguments: Any) -> None:
+    """Run a study with the arguments that were given, and write its report."""
+    from studies.cli import _running
+
+    _running.run(study, options, **{k: v for k, v in arguments.items() if v is not None})

@@ -1,15 +1,14 @@
 """The commands that show and fetch data, and write specs."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from studies.cli._app import READING, SOURCE, app, with_options
+from studies.cli._app import SOURCE, app, with_options
 from studies.cli._terminal import say
-from studies.options import Options, StudyError
+from studies.inputs.options import Options, StudyError
 
 data = typer.Typer(help="See and get data.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(data, name="data")
@@ -24,7 +23,7 @@ def list_(
     ] = False,
 ) -> None:
     """Show each series, its source and coverage, and what uses it."""
-    from studies import catalogue
+    from studies.inputs import catalogue
 
     table, notes = catalogue.listing(options, everything)
     widths = [max(len(name), *table[name].str.len()) for name in table]
@@ -46,57 +45,18 @@ def fetch(
     ] = None,
 ) -> None:
     """Download the providers' current files into the cache."""
-    from studies import catalogue
+    from studies.inputs import catalogue
 
     catalogue.fetch(replace(options, data="live"), series or [], to, say)
-
-
-@data.command()
-@with_options(*READING)
-def show(
-    options: Options,
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV or Excel file.")],
-    csv: Annotated[bool, typer.Option("--csv", help="Print only the clean table.")] = False,
-) -> None:
-    """Say how a file is understood."""
-    from data_sources import read_table
-    from data_sources._dates import frequency_name
-    from empirics._panel import spell
-    from empirics._tables import as_csv, printable
-
-    table = read_table(file, **options.reading)
-    frame = table.frame
-    if csv:
-        text = printable(as_csv(frame.reset_index(allow_duplicates=True)))
-        sys.stdout.buffer.write(text.encode())
-        return
-    say(
-        f"{table.place}: {frequency_name(frame.index)}, {frame.index[0]} to {frame.index[-1]}, "
-        f"{len(frame)} rows",
-        bold=True,
-    )
-    for note in table.notes:
-        say(note, "  ")
-    for name, values in frame.items():
-        seen, gaps = values.dropna(), values.index[values.isna()]
-        ends = (
-            f"{seen.iloc[0]:.10g} in {seen.index[0]} to {seen.iloc[-1]:.10g} in {seen.index[-1]}"
-            if len(seen)
-            else "empty"
-        )
-        say(
-            f"{name}: {ends}" + (f"; {len(gaps)} missing ({spell(gaps, 3)})" if len(gaps) else ""),
-            "  * ",
-        )
 
 
 @data.command("clear-cache")
 @with_options()
 def clear_cache(options: Options) -> None:
     """Delete the cached downloads."""
-    from data_sources import _cache
+    from data_sources import cache as disk_cache
 
-    say(f"Deleted {_cache.clear()} cached files from {_cache.folder()}.")
+    say(f"Deleted {disk_cache.clear()} cached files from {disk_cache.folder()}.")
 
 
 @app.command()
@@ -112,11 +72,11 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented spec to edit."""
-    from empirics.errors import _unknown
-    from studies.spec import builtin_names, builtin_text
+    from empirics.core.checks import unknown_name
+    from studies.inputs.spec import builtin_names, builtin_text
 
     if study not in builtin_names():
-        raise StudyError(_unknown("spec", study, builtin_names()))
+        raise StudyError(unknown_name("spec", study, builtin_names()))
     path = out if out and out.suffix and not out.is_dir() else Path(out or "", f"{study}.toml")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,25 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from data_sources._sheets import read_bytes
+from data_sources.reader.sheets import read_bytes
 from empirics import on_cluster
 from studies.cli._terminal import say, showing_progress, summarise
-from studies.options import Options, StudyError
+from studies.inputs.options import Options, StudyError
+from studies.inputs.spec import load_spec, read_text
 from studies.report import folder
 from studies.report.content import Report
-from studies.spec import load_spec, read_text
 
 _STUDIES = {
-    "shocks": "shocks:study",
-    "regimes": "regimes:study",
-    "explosive": "explosive:study",
-    "monitor": "monitor:study",
-    "model": "structural:describe",
-    "estimate": "structural:estimate",
-    "compare": "compare:study",
-    "validate": "validate:study",
-    "replicate": "replicate:study",
-}
+    name: f"{name}.command:study"
+    for name in ("shocks", "regimes", "explosive", "monitor", "compare", "validate", "replicate")
+} | {"model": "models.commands:describe", "estimate": "models.commands:estimate"}
 _RECORDED = ("data", "spec", "panel", "start", "end", "draws", "seed", "vintage", "reading")
 
 

@@ -18,7 +18,7 @@ def say(
     text: str = "", bullet: str = "", err: bool = False, wrap: bool = True, **style: Any
 ) -> None:
     """Print a paragraph, wrapped if a person is watching."""
-    from empirics._tables import printable
+    from empirics.core.tables import printable
 
     stream, text = sys.stderr if err else sys.stdout, bullet + printable(text)
     if wrap and stream.isatty() and "\n" not in text:
@@ -47,7 +47,7 @@ def refusing() -> Iterator[None]:
     except ValueError as error:
         from data_sources import DataError
         from empirics.errors import EmpiricsError
-        from studies.options import StudyError
+        from studies.inputs.options import StudyError
 
         if not isinstance(error, DataError | EmpiricsError | StudyError):
             raise

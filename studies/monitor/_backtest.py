@@ -1,21 +1,20 @@
 """The readings as they would have stood, beside today's."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from empirics._panel import periods_per_year
-from empirics._parallel import run_tasks
-from empirics.dating._episodes import spans
-from empirics.errors import ConvergenceWarning, ScaleWarning
+from empirics.core.cautions import collecting
+from empirics.core.panel import periods_per_year
+from empirics.core.parallel import run_tasks
+from empirics.dating.spells import spans
 from empirics.plots.series import Spans, plot_series, years
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
 from studies.monitor import _timeline
 from studies.monitor._methods import METHODS, as_of, attempt
-from studies.options import Options, StudyError
-from studies.panel import period
-from studies.readings import Reading
+from studies.monitor.readings import Reading
 from studies.report.content import Report
 
 _YEARS = 30
@@ -54,9 +53,7 @@ def _past(options: Options, readings: dict[str, Reading], dates: pd.PeriodIndex)
     # Workers elsewhere open the data themselves, which is quicker than sending them every file.
     sources = {} if options.scheduler else options.sources
     progress, options = options.progress, replace(options, progress=None, sources=sources)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        warnings.simplefilter("ignore", ScaleWarning)
+    with collecting():
         rows = run_tasks(read, tasks, jobs=options.jobs, progress=progress, stage="Backtest")
     return pd.DataFrame(rows, columns=["method", "as_of", "date", "value", "bubbly", "problem"])
 

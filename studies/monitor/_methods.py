@@ -11,15 +11,17 @@ from data_sources import DataError
 from empirics.bayes.diagnostics import convergence_problem
 from empirics.dating import Explosive
 from empirics.errors import EmpiricsError
-from studies import inputs, regimes, shocks
-from studies._reporting import flagging, given
-from studies.explosive import price_dividend
-from studies.inputs import Inputs
+from studies.explosive.command import price_dividend
+from studies.inputs import loading
+from studies.inputs.loading import Inputs
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
+from studies.inputs.spec import load_spec
 from studies.models import package
-from studies.options import Options, StudyError
-from studies.panel import period
-from studies.readings import Reading, limits_of
-from studies.spec import load_spec
+from studies.monitor.readings import Reading, limits_of
+from studies.regimes import command as regimes
+from studies.report.steps import flagging, given
+from studies.shocks import command as shocks
 
 _HIGH = 0.8
 """The gap counts as bubbly above this quantile of its own history."""
@@ -38,7 +40,7 @@ def _inputs(study: str, options: Options) -> Inputs:
     """Build a study's panel up to the latest period, from the variables that it can use."""
     spec, needed = load_spec(study, options.spec, options.spec_text), _NEEDED.get(study, [])
     if options.panel:
-        data = inputs.load(study, replace(options, end=None), any_study=True)
+        data = loading.load(study, replace(options, end=None), any_study=True)
         last = period(options.as_of or "2199", "monthly", "end")
         panel = data.panel[data.panel.index.asfreq("M", "end") <= last]
         names = list(panel)
@@ -64,7 +66,7 @@ def _inputs(study: str, options: Options) -> Inputs:
         "checks": {},
         "settings": settings,
     }
-    return inputs.build(spec.model_copy(update=changes), options)
+    return loading.build(spec.model_copy(update=changes), options)
 
 
 def _gap(options: Options) -> Reading:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics.dating._episodes import spans
+from empirics.dating.spells import spans
 from empirics.plots.series import Chart, Spans, extent, plot_series, years
 from studies.monitor._methods import METHODS
-from studies.readings import Reading
+from studies.monitor.readings import Reading
 from studies.report.content import Report
 
 

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from empirics.core.cautions import Caution, Code
+
 
 @dataclass(frozen=True)
 class Block:
@@ -30,7 +32,7 @@ class Report:
         The command, the page's heading and the line below it.
     findings : list of str
         Plain sentences computed from the results. They open the page and end the terminal output.
-    cautions : list of str
+    cautions : list of Caution
         Stand-ins, assumed parameters, dropped draws, poor convergence. Shown in both places too.
     headline : dict
         Headline numbers for ``results.json``.
@@ -48,7 +50,7 @@ class Report:
     title: str
     subtitle: str = ""
     findings: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
     headline: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: list[dict[str, Any]] = field(default_factory=list)
@@ -57,6 +59,10 @@ class Report:
     blocks: list[Block] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def caution(self, code: Code, text: str) -> None:
+        """Add a caution."""
+        self.cautions.append(Caution(code, text))
 
     def section(self, heading: str, *paragraphs: str) -> None:
         """Start a section."""

@@ -16,8 +16,8 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from empirics._tables import as_csv, as_latex
-from studies.options import StudyError
+from empirics.core.tables import as_csv, as_latex
+from studies.inputs.options import StudyError
 from studies.report.content import Report
 from studies.report.page import render, report_page
 

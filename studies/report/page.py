@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from empirics import _tables
+from empirics.core import tables as table_formats
 from empirics.plots.style import label
 from studies.report.content import Report
 
@@ -19,8 +19,8 @@ _PAGES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _PAGES.filters |= {
-    "cells": _tables.cells,
-    "numeric": _tables.numeric_columns,
+    "cells": table_formats.cells,
+    "numeric": table_formats.numeric_columns,
     "heading": lambda name: label(str(name)),
     "base64": lambda content: base64.b64encode(content).decode(),
 }

@@ -15,7 +15,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from data_sources import DataError, DownloadError, _cache, _http, _live, open_source
+from data_sources import DataError, DownloadError, _http, live, open_source
+from data_sources import cache as disk_cache
 
 KEY = "0123456789abcdef0123456789abcdef"
 API, GRAPH = (
@@ -70,7 +71,7 @@ def server(monkeypatch):
     monkeypatch.setenv("BUBBLES_MIRROR", f"http://127.0.0.1:{listener.server_port}")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(
-        _live, "Fetcher", functools.partial(_http.Fetcher, timeout=0.5, interval=0.001)
+        live, "Fetcher", functools.partial(_http.Fetcher, timeout=0.5, interval=0.001)
     )
     yield state
     listener.shutdown()
@@ -103,7 +104,7 @@ def test_lasting_trouble_says_where_to_download_and_caches_nothing(server, reply
     server.replies[GRAPH] = [reply]
     with pytest.raises(DownloadError, match=r"fredgraph.csv\?id=GDP.*--data FOLDER"):
         get()
-    assert len(server.seen) == attempts and not list(_cache.folder().iterdir())
+    assert len(server.seen) == attempts and not list(disk_cache.folder().iterdir())
 
 
 def test_requests_are_half_a_second_apart(server):
@@ -179,43 +180,45 @@ def test_the_cache_holds_no_key_and_can_be_refreshed_turned_off_and_cleared(serv
         xml([(day, 1) for day in DATES]).replace("<observations", f'<observations echo="{KEY}"')
     ]
     origin = get().origin()
-    (entry,) = _cache.folder().iterdir()
+    (entry,) = disk_cache.folder().iterdir()
     assert KEY.encode() not in entry.read_bytes() and KEY not in str(origin)
     for cache, requests in (("use", 1), ("refresh", 2), ("off", 3)):
         assert get(cache=cache).sha256 == origin["sha256"] and len(server.seen) == requests
-    (_cache.folder() / "mine.txt").write_text("keep")
+    (disk_cache.folder() / "mine.txt").write_text("keep")
     assert "Deleted 1" in bubbles("data", "clear-cache").stdout
-    assert [path.name for path in _cache.folder().iterdir()] == ["mine.txt"]
+    assert [path.name for path in disk_cache.folder().iterdir()] == ["mine.txt"]
 
 
 @pytest.mark.parametrize("reply", [PAGE, (504, PAGE), CSV[: CSV.index("1960")]])
 def test_a_bad_download_leaves_the_cached_file_in_use_with_its_age(server, reply):
-    old = _cache.Entry(
+    old = disk_cache.Entry(
         CSV.encode(), "https://fred.stlouisfed.org/x", datetime.now(UTC) - timedelta(days=40)
     )
-    _cache.store("fred GDP latest", old)
+    disk_cache.store("fred GDP latest", old)
     server.replies[GRAPH] = [reply]
     found = get()
     assert len(found.values) == len(DATES) and "40 days" in found.cautions[0]
-    assert _cache.load("fred GDP latest").content == old.content
+    assert disk_cache.load("fred GDP latest").content == old.content
 
 
 def test_a_damaged_cache_entry_is_downloaded_again(server):
     server.replies[GRAPH] = [CSV]
     get()
-    (entry,) = _cache.folder().iterdir()
+    (entry,) = disk_cache.folder().iterdir()
     entry.write_bytes(entry.read_bytes()[:500])
     assert len(get().values) == len(DATES) and len(server.seen) == 2
 
 
 def test_two_processes_share_the_cache():
-    entries = [_cache.Entry(bytes([i]) * 200_000, "address", datetime.now(UTC)) for i in range(2)]
-    _cache.store("key", entries[0])
+    entries = [
+        disk_cache.Entry(bytes([i]) * 200_000, "address", datetime.now(UTC)) for i in range(2)
+    ]
+    disk_cache.store("key", entries[0])
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        writes = [pool.submit(_cache.store, "key", entries[1]) for _ in range(100)]
+        writes = [pool.submit(disk_cache.store, "key", entries[1]) for _ in range(100)]
         while not writes[-1].done():
-            _cache.store("key", entries[0])
-            assert _cache.load("key").content in (entries[0].content, entries[1].content)
+            disk_cache.store("key", entries[0])
+            assert disk_cache.load("key").content in (entries[0].content, entries[1].content)
         assert [write.result() for write in writes] == [None] * 100
 
 
@@ -263,8 +266,8 @@ def test_a_study_on_live_data_never_falls_back_on_bundled_data(server, bubbles):
 
 
 def test_live_files_give_the_panel_that_the_folder_gives(server, shared, monkeypatch):
-    from studies import inputs
-    from studies.options import Options
+    from studies.inputs import loading
+    from studies.inputs.options import Options
 
     def serve(self, address):
         name = (
@@ -279,6 +282,6 @@ def test_live_files_give_the_panel_that_the_folder_gives(server, shared, monkeyp
     monkeypatch.setattr(_http.Fetcher, "_attempt", serve)
     for study in ("shocks", "regimes"):
         live, saved = (
-            inputs.load(study, Options(data=data)) for data in ("live", str(shared / "data"))
+            loading.load(study, Options(data=data)) for data in ("live", str(shared / "data"))
         )
         pd.testing.assert_frame_equal(live.panel, saved.panel, atol=1e-4)

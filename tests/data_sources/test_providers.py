@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from data_sources import DataError, MissingSeriesError, open_source
-from data_sources._recessions import nber
-from empirics.dating._episodes import spans
+from data_sources.recessions import nber
+from empirics.dating.spells import spans
 
 
 @pytest.fixture(scope="module")

@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data_sources import DataError, _sheets, read_table
-from data_sources._files import parse_file
-from data_sources._table import Reading
+from data_sources import DataError, read_table
+from data_sources.files import parse_file
+from data_sources.reader import sheets
+from data_sources.reader.table import Reading
 
 
 def read(text, encoding="utf-8", **choices):
@@ -226,7 +227,7 @@ def test_workbooks_and_archives(tmp_path):
 
 def test_limits_refuse_at_once(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(_sheets.MAX_BYTES + 1)
+        file.truncate(sheets.MAX_BYTES + 1)
     with pytest.raises(DataError, match="limit of 50 MB"):
         read_table(tmp_path / "big.csv")
     with pytest.raises(DataError, match="500,000 rows"):

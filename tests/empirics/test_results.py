@@ -3,12 +3,12 @@
 import pandas as pd
 import pytest
 
-from empirics._result import Result
 from empirics.comparison import compare, match_responses, recover
+from empirics.core.result import Result
 from empirics.dating import Explosive
 from empirics.errors import EmpiricsError
 from empirics.structural import GuerronHiranoJinnai, MiaoWangXu, MsOlg
-from empirics.structural.miao_wang_xu._parameters import table_2_priors
+from empirics.structural.miao_wang_xu.parameters import table_2_priors
 from empirics.switching import SwitchingSVAR
 from empirics.var import VAR, BubbleVAR
 from tests.simulated import bubble_economy, switching_economy

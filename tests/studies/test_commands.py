@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from studies import shocks
-from studies.options import Options
-from studies.regimes import rank
+from studies.inputs.options import Options
+from studies.regimes.command import rank
+from studies.shocks import command as shocks
 from tests.simulated import bubble_economy, switching_economy
 
 COLUMNS = {

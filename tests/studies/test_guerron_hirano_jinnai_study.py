@@ -5,13 +5,13 @@ import pytest
 
 from empirics.bayes.storage import load_draws
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from studies import inputs
+from studies.inputs import loading
+from studies.inputs.options import Options, StudyError
+from studies.inputs.spec import builtin_text
 from studies.models import guerron_hirano_jinnai as study
 from studies.models.guerron_hirano_jinnai import _versions as versions
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
-from studies.options import Options, StudyError
 from studies.report.content import Report
-from studies.spec import builtin_text
 
 MODEL, OPTIONS = GuerronHiranoJinnai(), Options(jobs=1)
 DATES = "1999Q1 to 2000Q4, 2006Q4 to 2008Q3"
@@ -53,7 +53,7 @@ def test_estimate_on_bundled_data_and_its_panel_read_back(tmp_path):
     assert load_draws(tmp_path / "draws.nc", SPEC)[0]["posterior"].sizes["draw"] == 40
 
     report.tables["panel"].to_csv(tmp_path / "panel.csv", index=False)
-    again = Observed.of(inputs.load(SPEC, replace(OPTIONS, panel=tmp_path / "panel.csv")))
+    again = Observed.of(loading.load(SPEC, replace(OPTIONS, panel=tmp_path / "panel.csv")))
     mode = list(report.headline["mode"].values())
     likelihood = again.fit(MODEL, "stock_ratio")._problem.log_likelihood(mode)
     assert likelihood == pytest.approx(report.headline["log_likelihood"])
@@ -63,7 +63,7 @@ def test_sensitivity_counts_the_choices_that_move_the_dates(monkeypatch):
     few = ["Baseline", "Ratio in levels", "No constants", "Measurement errors fixed"]
     monkeypatch.setattr(versions, "_CHOICES", {name: versions._CHOICES[name] for name in few})
     report = Report("estimate", "")
-    versions.describe_sensitivity(MODEL, Observed.of(inputs.load(SPEC, OPTIONS)), report, OPTIONS)
+    versions.describe_sensitivity(MODEL, Observed.of(loading.load(SPEC, OPTIONS)), report, OPTIONS)
     assert list(report.tables["sensitivity"]["same_dates"]) == [True, False, True]
     assert report.headline == {"choices_tried": 2, "choices_changing_dates": 1}
 
@@ -77,7 +77,7 @@ def test_the_reading_runs_to_the_latest_quarter_and_treats_2020():
 
 
 def test_nothing_after_the_end_or_in_a_missing_quarter_is_used():
-    loaded = inputs.load(SPEC, replace(OPTIONS, end="2021Q2"))
+    loaded = loading.load(SPEC, replace(OPTIONS, end="2021Q2"))
     spoilt = loaded.extended.copy()
     spoilt.loc["2021Q3":] *= 9
     spoilt.loc["2020Q1":"2020Q4"] *= 9

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from empirics.structural.larin import Larin
+from studies.inputs.options import Options, StudyError
 from studies.models import larin
 from studies.models.larin._moments import cycle_statistics
-from studies.options import Options, StudyError
 from studies.report import Report
 
 QUICK = {"path_length": 30, "burn_in": 0}

@@ -8,14 +8,14 @@ from empirics.bayes.storage import load_draws
 from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Sample
-from studies.models import _published, miao_wang_xu
+from studies.inputs.options import Options, StudyError
+from studies.inputs.price_indexes import tornqvist
+from studies.models import miao_wang_xu, scoring
 from studies.models.miao_wang_xu._data import load
-from studies.options import Options, StudyError
-from studies.price_indexes import tornqvist
 from studies.report.content import Report
 from studies.report.folder import write
 
-PAPER = _published.load("miao_wang_xu")
+PAPER = scoring.load("miao_wang_xu")
 
 
 def scored(options):

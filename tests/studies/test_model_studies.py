@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from studies import compare, validate
-from studies.options import Options
+from studies.compare import command as compare
+from studies.inputs.options import Options
+from studies.validate import command as validate
 
 
 def test_model_reports_each_regimes_steady_state(bubbles):

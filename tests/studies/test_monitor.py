@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from studies import monitor
+from studies.inputs.options import Options
 from studies.monitor._backtest import calls
-from studies.options import Options
-from studies.readings import Limit
+from studies.monitor.readings import Limit
 from tests.simulated import bubble_economy, switching_economy
 
 

@@ -7,9 +7,9 @@ from scipy.linalg import fractional_matrix_power
 import studies
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
+from studies.inputs.options import Options, StudyError
 from studies.models.ms_olg import describe, estimate
 from studies.models.ms_olg._estimate import add_match
-from studies.options import Options, StudyError
 from studies.report.content import Report
 
 HELD = {"new_bubble_high": 0.01, "new_bubble_low": 0.0, "information_lags": 4}

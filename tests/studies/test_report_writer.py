@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from empirics.plots.series import Chart, plot_series
-from studies.options import StudyError
+from studies.inputs.options import StudyError
 from studies.report import Report, folder, write
 
 NAME = r"<b>price</b> in $ per $\bad{ [red]"

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from data_sources import DataError, open_source
-from studies import catalogue, inputs
-from studies.options import Options, StudyError
-from studies.spec import builtin_names, builtin_text, load_spec
+from studies.inputs import catalogue, loading
+from studies.inputs.options import Options, StudyError
+from studies.inputs.spec import builtin_names, builtin_text, load_spec
 
 MONTHS = pd.period_range("2000-01", "2002-11", freq="M")
 STEP = np.arange(len(MONTHS))
@@ -27,7 +27,7 @@ def build(tmp_path):
 
     def run(recipe, top="", **options):
         (tmp_path / "spec.toml").write_text(f"{top}\n[variables.x]\n{recipe}")
-        return inputs.load("shocks", Options(spec=tmp_path / "spec.toml", **options))
+        return loading.load("shocks", Options(spec=tmp_path / "spec.toml", **options))
 
     return run
 
@@ -120,14 +120,14 @@ def test_the_commented_settings_are_valid(name):
 
     head, mark, tail = builtin_text(name).partition("[settings]\n")
     text = head + mark + re.sub(r"(?m)^# (?=\w+ = |\[)", "", tail)
-    settings = load_spec(name, inputs.Path("mine.toml"), text).settings_as(
-        importlib.import_module(f"studies.{name}").Settings
+    settings = load_spec(name, loading.Path("mine.toml"), text).settings_as(
+        importlib.import_module(f"studies.{name}.command").Settings
     )
     assert settings.lags in (4, 5)
 
 
 def test_stand_ins_are_named_with_the_way_to_the_real_series():
-    data = inputs.load("shocks", Options())
+    data = loading.load("shocks", Options())
     text = " ".join(data.cautions)
     assert all(
         words in text
@@ -137,14 +137,14 @@ def test_stand_ins_are_named_with_the_way_to_the_real_series():
 
 
 def test_the_regimes_panel_equals_the_reference_panel(shared):
-    ours = inputs.load("regimes", Options(data=str(shared / "data"))).panel
+    ours = loading.load("regimes", Options(data=str(shared / "data"))).panel
     theirs = pd.read_csv(shared / "reference/dynare/panel.csv", index_col=0)
     np.testing.assert_allclose(ours / [100, 100, 100, 100, 0.25, 100], theirs, atol=1e-5)
 
 
 def test_any_spec_can_name_a_price_index_and_fetches_its_parts(tmp_path):
     (path := tmp_path / "spec.toml").write_text('[variables.prices]\nsource = "index:investment"')
-    found = inputs.load("shocks", Options(spec=path))
+    found = loading.load("shocks", Options(spec=path))
     nominal, real = (open_source().get(name).values for name in ("GPDI", "GPDIC1"))
     assert found.panel["prices"]["2000Q1"] == pytest.approx((100 * nominal / real)["2000Q1"])
     assert found.stand_ins and "the deflator of all private investment" in found.cautions[0]

@@ -3,9 +3,9 @@ import functools
 import pytest
 
 from empirics.structural.tang_zhang import TangZhang
+from studies.inputs.options import Options
 from studies.models import tang_zhang
 from studies.models.tang_zhang import _claims
-from studies.options import Options
 from studies.report.content import Report
 
 Quick = functools.partial(TangZhang, fine_productivity_states=5, fine_capital_points=30)

@@ -7,11 +7,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from empirics._types import Array
-from empirics.structural._linearize import LinearSystem, linearize
-from empirics.structural._perturbation import solve
-from empirics.structural.guerron_hirano_jinnai._equations import SHOCKS, Economy, conditions
-from empirics.structural.guerron_hirano_jinnai._steady import Steady
+from empirics.core.types import Array
+from empirics.structural.guerron_hirano_jinnai.equations import SHOCKS, Economy, conditions
+from empirics.structural.guerron_hirano_jinnai.steady import Steady
+from empirics.structural.linearize import LinearSystem, linearize
+from empirics.structural.perturbation import solve
 
 
 @dataclass(frozen=True, eq=False)

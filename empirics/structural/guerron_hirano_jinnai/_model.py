@@ -10,21 +10,22 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator
-from empirics._types import Progress
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
-from empirics.errors import EmpiricsError, _counted
+from empirics.core.checks import counted
+from empirics.core.parallel import generator
+from empirics.core.types import Progress
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural._model import Counterpart, Simulation, StructuralModel
-from empirics.structural.guerron_hirano_jinnai import _paths
-from empirics.structural.guerron_hirano_jinnai._equations import REGIMES, Economy
-from empirics.structural.guerron_hirano_jinnai._estimation import Estimation
-from empirics.structural.guerron_hirano_jinnai._fit import GuerronHiranoJinnaiFit
+from empirics.structural.guerron_hirano_jinnai import paths
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
-from empirics.structural.guerron_hirano_jinnai._measurement import Measurement
 from empirics.structural.guerron_hirano_jinnai._parameters import PARAMETERS
-from empirics.structural.guerron_hirano_jinnai._steady import Steady, solve_steady
+from empirics.structural.guerron_hirano_jinnai.equations import REGIMES, Economy
+from empirics.structural.guerron_hirano_jinnai.estimation import Estimation
+from empirics.structural.guerron_hirano_jinnai.fit import GuerronHiranoJinnaiFit
+from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
+from empirics.structural.guerron_hirano_jinnai.steady import Steady, solve_steady
+from empirics.structural.model import Counterpart, Simulation, StructuralModel
 
 
 class GuerronHiranoJinnai(StructuralModel):
@@ -89,8 +90,8 @@ class GuerronHiranoJinnai(StructuralModel):
         ``tfp``, ``gdp``, ``dividend`` and ``price`` are levels, and ``gap`` is the log of the stock
         market's value over that of its equity. The quantities of Table 1 are ratios to capital.
         """
-        _counted("horizon", horizon, 0)
-        return _paths.responses(self._rules, horizon)
+        counted("horizon", horizon, 0)
+        return paths.responses(self._rules, horizon)
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
         """Draw ``periods`` quarters, with the true regimes, shocks and bubble.
@@ -100,7 +101,7 @@ class GuerronHiranoJinnai(StructuralModel):
         """
         sizes = np.array([self.values.productivity_sd, self.values.preference_sd])
         dates = self._calendar(periods)
-        return _paths.simulate(
+        return paths.simulate(
             self._rules, sizes, self.values.measurement_error, dates, generator(seed)
         )
 

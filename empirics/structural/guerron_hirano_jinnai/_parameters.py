@@ -1,6 +1,6 @@
 """The calibration, reconstructed from the online appendix. A period is a quarter."""
 
-from empirics.structural._model import Parameter
+from empirics.structural.model import Parameter
 
 _CHANCE, _ROOT = (1e-6, 0.999), (-0.999, 0.999)
 

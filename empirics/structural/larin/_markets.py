@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.structural.larin._households import Plans, plan_lives
 from empirics.structural.larin._parameters import Economy
 

@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from empirics._parallel import generator
-from empirics._types import Array
-from empirics.errors import EmpiricsError, EquilibriumError, _counted
+from empirics.core.checks import counted
+from empirics.core.parallel import generator
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
-from empirics.structural._markov import draw_spells
-from empirics.structural._model import Counterpart, Simulation, StructuralModel, Value
 from empirics.structural.larin._markets import bubble_created, bubble_holdings
 from empirics.structural.larin._parameters import PARAMETERS, TABLE_2, build_economy
 from empirics.structural.larin._path import Solver
 from empirics.structural.larin._steady import solve_steady_state
+from empirics.structural.markov import draw_spells
+from empirics.structural.model import Counterpart, Simulation, StructuralModel, Value
 
 _FIRST_AGE = 21
 _MOST_HISTORIES = 20
@@ -186,7 +187,7 @@ class Larin(StructuralModel):
         return self._draw(periods, seed, 0)
 
     def _draw(self, periods: int, seed: int, attempt: int) -> pd.DataFrame:
-        _counted("number of periods", periods, 1)
+        counted("number of periods", periods, 1)
         v = self.values
         uniforms = generator(seed, attempt, 0).random(v.burn_in + periods)
         optimistic = draw_spells(  # Table 1
@@ -203,7 +204,7 @@ class Larin(StructuralModel):
         where the steady state expects it only with its long-run probability; later years bring no
         further surprise. Responses are not linear in the size of a shock.
         """
-        _counted("horizon", horizon, 0)
+        counted("horizon", horizon, 0)
         impact = np.eye(1, horizon + 1)[0]
         shocks = {
             "tfp": (self.values.tfp_volatility * impact, np.ones(horizon + 1)),

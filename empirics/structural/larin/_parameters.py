@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.errors import EquilibriumError
-from empirics.structural._model import Parameter, Value
+from empirics.structural.model import Parameter, Value
 
 TABLE_2: dict[str, Value] = {"capital_share": 0.34, "technology_growth": 0.02}
 """Where the printed calibration differs from the one that gives the paper's results."""

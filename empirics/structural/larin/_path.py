@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.errors import EquilibriumError
 from empirics.structural.larin._markets import Markets, State, excess_capital, per_head, supply
 from empirics.structural.larin._parameters import Economy

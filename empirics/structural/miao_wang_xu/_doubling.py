@@ -7,8 +7,8 @@ doubles the span, and the two ends come apart if and only if one stable solution
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 
 
 @kernel

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from empirics.structural._linearize import linearize
-from empirics.structural._perturbation import Solution, solve
-from empirics.structural.miao_wang_xu._parameters import SHOCKS
+from empirics.structural.linearize import linearize
 from empirics.structural.miao_wang_xu._steady import Steady
+from empirics.structural.miao_wang_xu.parameters import SHOCKS
+from empirics.structural.perturbation import Solution, solve
 
 OBSERVED = (
     "consumption_growth",

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator
 from empirics.bayes.fit import PosteriorFit, Run
-from empirics.responses import Responses, _band
-from empirics.structural.miao_wang_xu._history import History, plot_gap, smooth
+from empirics.core.bands import band_of
+from empirics.core.parallel import generator
+from empirics.responses import Responses
 from empirics.structural.miao_wang_xu._sample import Sample
+from empirics.structural.miao_wang_xu.history import History, plot_gap, smooth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +72,7 @@ class MiaoWangXuFit(PosteriorFit):
             found = smooth(model._solved, self._sample).decomposition
             noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * found["gap_sd"].to_numpy()
             paths += [found["gap"].to_numpy() + noise, found["gap"].to_numpy() - noise]
-        lower, _, upper = _band(np.concatenate(paths), level)
+        lower, _, upper = band_of(np.concatenate(paths), level)
         table = self.history.decomposition[["price", "fundamental", "gap"]]
         return table.assign(lower=lower, upper=upper)
 

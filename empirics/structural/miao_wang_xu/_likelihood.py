@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from empirics._compiled import kernel
-from empirics._types import Array
 from empirics.bayes.kalman import complete_log_likelihood, kalman_filter
+from empirics.core.compiled import kernel
+from empirics.core.types import Array
 from empirics.structural.miao_wang_xu._doubling import decision_rule
 from empirics.structural.miao_wang_xu._equations import CORE, OBSERVED, REMEMBERED
-from empirics.structural.miao_wang_xu._parameters import RECORD, SHOCKS
 from empirics.structural.miao_wang_xu._steady import Steady, margins, steady_state
+from empirics.structural.miao_wang_xu.parameters import RECORD, SHOCKS
 
 _PERIOD = np.dtype([(name, float) for name in CORE])
 _SIZE, _SERIES, _STATES, _SHOCKS = len(CORE), len(OBSERVED), len(REMEMBERED), len(SHOCKS)

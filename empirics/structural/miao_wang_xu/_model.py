@@ -9,20 +9,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator
-from empirics._types import Array, Progress
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
-from empirics.errors import EmpiricsError, _counted
+from empirics.core.checks import counted
+from empirics.core.parallel import generator
+from empirics.core.types import Array, Progress
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural._model import Counterpart, Simulation, StructuralModel
 from empirics.structural.miao_wang_xu._equations import OBSERVED
 from empirics.structural.miao_wang_xu._fit import MiaoWangXuFit
-from empirics.structural.miao_wang_xu._history import History, smooth
-from empirics.structural.miao_wang_xu._parameters import HOURS, PARAMETERS, SHOCKS, pack
 from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Means, Sample, model_means
 from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
+from empirics.structural.miao_wang_xu.history import History, smooth
+from empirics.structural.miao_wang_xu.parameters import HOURS, PARAMETERS, SHOCKS, pack
+from empirics.structural.model import Counterpart, Simulation, StructuralModel
 
 _PANEL = {
     "tfp": "tfp",
@@ -136,7 +137,7 @@ class MiaoWangXu(StructuralModel):
         return pd.DataFrame(columns)
 
     def _draw(self, periods: int, seed: int) -> tuple[Array, Array]:
-        _counted("number of periods", periods, 1)
+        counted("number of periods", periods, 1)
         return self._solved.draw(periods, generator(seed))
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from empirics._types import Array
 from empirics.bayes.metropolis import Posterior
 from empirics.bayes.priors import Priors
-from empirics.errors import EmpiricsError, _unknown
+from empirics.core.checks import unknown_name
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 from empirics.structural.miao_wang_xu._likelihood import log_likelihood
-from empirics.structural.miao_wang_xu._parameters import RECORD, named, table_2_priors
 from empirics.structural.miao_wang_xu._steady import collateral_limit
+from empirics.structural.miao_wang_xu.parameters import RECORD, named, table_2_priors
 
 # The posterior has several peaks. Without sentiment, the highest on US data lies in this region,
 # where strong habits and large labour shocks make marginal utility, and so the price, volatile.
@@ -54,7 +55,7 @@ def posterior(
     each = table_2_priors(version)
     for name in fixed:
         if name not in each:
-            raise EmpiricsError(_unknown("estimated parameter", name, each))
+            raise EmpiricsError(unknown_name("estimated parameter", name, each))
     if version != "no_bubble":
         each["collateral"] = each["collateral"].truncated(upper=collateral_limit(named(vector)))
     each = {name: prior for name, prior in each.items() if name not in fixed}

@@ -7,11 +7,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from empirics._panel import checked_quarters
-from empirics._types import Array
-from empirics.errors import EmpiricsError, ScaleWarning, _unknown
+from empirics.core.checks import unknown_name
+from empirics.core.panel import checked_quarters
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError, ScaleWarning
 from empirics.structural.miao_wang_xu._equations import OBSERVED
-from empirics.structural.miao_wang_xu._parameters import HOURS
+from empirics.structural.miao_wang_xu.parameters import HOURS
 
 Means = Literal["auto", "model", "sample"]
 
@@ -48,7 +49,7 @@ class Sample:
     def of(cls, panel: pd.DataFrame, p: Any, means: Means) -> "Sample":
         """Check a panel and centre it, as ``MiaoWangXu.fit`` describes."""
         if means not in ("auto", "model", "sample"):
-            raise EmpiricsError(_unknown("choice of means", means, ["auto", "model", "sample"]))
+            raise EmpiricsError(unknown_name("choice of means", means, ["auto", "model", "sample"]))
         panel = _checked(panel)
         constants = pd.Series(model_means(p), OBSERVED)
         # Hours are nearly a random walk, so their mean is no more precise than one observation.

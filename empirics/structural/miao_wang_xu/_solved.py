@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from empirics._types import Array
 from empirics.bayes.kalman import StateSpace
+from empirics.core.types import Array
 from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES, solution
-from empirics.structural.miao_wang_xu._parameters import named
 from empirics.structural.miao_wang_xu._steady import existing_steady_state
+from empirics.structural.miao_wang_xu.parameters import named
 
 LEVELS = (
     "stock_price",

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from empirics._types import Array
-from empirics.structural._linearize import linearize
-from empirics.structural._perturbation import Solution, solve
+from empirics.core.types import Array
+from empirics.structural.linearize import linearize
 from empirics.structural.ms_olg._steady import (
     SteadyState,
     bequest_share,
@@ -18,6 +17,7 @@ from empirics.structural.ms_olg._steady import (
     outlay,
     saving,
 )
+from empirics.structural.perturbation import Solution, solve
 
 SHOCKS = ("policy", "new_bubble")
 """The second is ω − ω̄, which the regime sets."""

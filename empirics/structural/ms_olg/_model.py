@@ -8,17 +8,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator
-from empirics._types import Array
-from empirics.errors import EmpiricsError, EquilibriumError, _counted, _unknown
+from empirics.core.checks import counted, unknown_name
+from empirics.core.parallel import generator
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
-from empirics.structural._markov import draw_spells, ergodic
-from empirics.structural._model import Counterpart, Simulation, StructuralModel
-from empirics.structural._perturbation import Solution
+from empirics.structural.markov import draw_spells, ergodic
+from empirics.structural.model import Counterpart, Simulation, StructuralModel
 from empirics.structural.ms_olg import _steady
 from empirics.structural.ms_olg._equations import REPORTED, readout, solve_economy
 from empirics.structural.ms_olg._parameters import PARAMETERS
 from empirics.structural.ms_olg._scenarios import scenarios, two_regimes
+from empirics.structural.perturbation import Solution
 
 _REGIMES = ("high_finance", "low_finance")
 _RATES = dict.fromkeys(["inflation", "policy_rate", "real_rate"], "points a year")
@@ -121,7 +122,7 @@ class MsOlg(StructuralModel):
         The panel has ``gdp, dividend, inflation, policy_rate, price, real_rate``. ``regimes`` is
         true in high finance, and ``bubble`` is the bubble's deviation from its steady state.
         """
-        _counted("number of periods", periods, 1)
+        counted("number of periods", periods, 1)
         v, state, random = self.values, self._states[0], generator(seed)
         uniforms = random.random(_BURN_IN + periods)
         high = draw_spells(uniforms, self._shares[0], 1 - v.high_to_low, v.low_to_high)
@@ -217,7 +218,7 @@ class MsOlg(StructuralModel):
     def _solve(self, name: str) -> Solution:
         known = scenarios(self.values)
         if name not in known:
-            raise EmpiricsError(_unknown("scenario", name, known))
+            raise EmpiricsError(unknown_name("scenario", name, known))
         scenario = known[name]
         values = self.replace(**scenario.changes).values
         state = self._states[0]

@@ -2,7 +2,7 @@
 
 import math
 
-from empirics.structural._model import Parameter
+from empirics.structural.model import Parameter
 
 _UNIT, _INSIDE, _FROM_ZERO = (0.0, 1.0), (0.01, 0.99), (0.0, math.inf)
 _REACTION, _SMOOTHING = (0.0, 100.0), (0.0, 0.99)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from empirics._types import Array
+from empirics.core.types import Array
 
 _RARELY = 0.01
 _MORE_LIKELY = 1.5

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import optimize
 
-from empirics._types import Array
-from empirics.errors import EmpiricsError, _unknown
-from empirics.structural._model import Parameter
+from empirics.core.checks import unknown_name
+from empirics.core.types import Array
+from empirics.errors import EmpiricsError
+from empirics.structural.model import Parameter
 from empirics.structural.tang_zhang._moments import MOMENTS
 from empirics.structural.tang_zhang._parameters import ECONOMY
 
@@ -31,7 +32,7 @@ def read_targets(targets: Mapping[str, float]) -> dict[str, float]:
         raise EmpiricsError(f"Give at least one target, from: {', '.join(MOMENTS)}.")
     for name, target in targets.items():
         if name not in MOMENTS:
-            raise EmpiricsError(_unknown("moment", name, MOMENTS))
+            raise EmpiricsError(unknown_name("moment", name, MOMENTS))
         if not (isinstance(target, int | float | np.number) and 0 < target < math.inf):
             raise EmpiricsError(f"The target for '{name}' must be a positive number, not {target}.")
         if name.endswith(("_share", "_rate")) and target > 1:
@@ -47,7 +48,7 @@ def _read_free(model: TangZhang, free: Sequence[str]) -> list[Parameter]:
         raise EmpiricsError(f"Free at least one parameter, from: {', '.join(listing)}.")
     for name in names:
         if name not in known:
-            raise EmpiricsError(_unknown("parameter to calibrate", name, listing))
+            raise EmpiricsError(unknown_name("parameter to calibrate", name, listing))
         if math.isinf(getattr(model.values, known[name].name)):
             raise EmpiricsError(f"Set '{name}' to a finite starting value before freeing it.")
     return list(dict.fromkeys(known[name] for name in names))

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import linalg
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.structural.tang_zhang._firms import Conditions, Decisions, Firms
 from empirics.structural.tang_zhang._grid import Resolution, build_grid

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from empirics._types import Array
+from empirics.core.types import Array
 
 
 class Resolution(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
-from empirics._parallel import generator
-from empirics._types import Array
+from empirics.core.parallel import generator
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.structural.tang_zhang._economy import SHOCKS, Economy, has_bubbles, shock_length
 from empirics.structural.tang_zhang._series import deviations, steady_levels

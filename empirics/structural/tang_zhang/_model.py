@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics.errors import EmpiricsError, _counted, _unknown
+from empirics.core.checks import counted, unknown_name
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural._model import Counterpart, Simulation, StructuralModel
+from empirics.structural.model import Counterpart, Simulation, StructuralModel
 from empirics.structural.tang_zhang import _calibration, _moments
 from empirics.structural.tang_zhang._economy import SHOCKS, Economy, has_bubbles, solve
 from empirics.structural.tang_zhang._grid import Resolution
@@ -163,7 +164,7 @@ class TangZhang(StructuralModel):
             the group's ``share`` of the cohort, ``exit_rate`` (a fraction), ``productivity`` and
             ``capital``. An empty group has no row.
         """
-        return _moments.life_cycle(self._economy, _counted("number of ages", ages, 1))
+        return _moments.life_cycle(self._economy, counted("number of ages", ages, 1))
 
     def transition(
         self, shock: str = "bubble", size: float = 0.01, horizon: int = 100
@@ -186,12 +187,12 @@ class TangZhang(StructuralModel):
         """
         self._check_shock(shock, size)
         economy = self._economy
-        totals = economy.transition(shock, size, _counted("horizon", horizon, 0) + 1)
+        totals = economy.transition(shock, size, counted("horizon", horizon, 0) + 1)
         return _responses({shock: deviations(totals, economy.totals, self.values)})
 
     def _check_shock(self, shock: str, size: float) -> None:
         if shock not in SHOCKS:
-            raise EmpiricsError(_unknown("shock", shock, SHOCKS))
+            raise EmpiricsError(unknown_name("shock", shock, SHOCKS))
         if not abs(size) <= 1:
             raise EmpiricsError(f"A shock's size must be from -1 to 1 (0.01 is 1%), not {size}.")
 
@@ -201,7 +202,7 @@ class TangZhang(StructuralModel):
         The shocks are ``bubble`` (p_b rises), ``tfp`` (A rises) and ``discount_rate`` (R rises,
         as β falls). ``volatilities`` gives their sizes. Units are those of ``transition``.
         """
-        periods = _counted("horizon", horizon, 0) + 1
+        periods = counted("horizon", horizon, 0) + 1
         with _SOLVING:
             return _responses(self._linear.responses(periods))
 

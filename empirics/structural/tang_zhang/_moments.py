@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.structural.tang_zhang._economy import Economy, cohort
 from empirics.structural.tang_zhang._population import MATURE_AGE
 

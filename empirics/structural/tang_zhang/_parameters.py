@@ -2,7 +2,7 @@
 
 import math
 
-from empirics.structural._model import Parameter as P
+from empirics.structural.model import Parameter as P
 
 # fmt: off
 ECONOMY = (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from empirics._types import Array
+from empirics.core.types import Array
 from empirics.structural.tang_zhang._firms import Decisions, Firms
 from empirics.structural.tang_zhang._grid import Lottery
 

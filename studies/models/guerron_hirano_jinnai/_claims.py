@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from empirics.dating._episodes import spans
+from empirics.dating.spells import spans
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._equations import SHOCKS
-from empirics.structural.guerron_hirano_jinnai._paths import TABLE_1
-from empirics.structural.guerron_hirano_jinnai._simple import largest_burst, simple_model
-from studies import inputs
-from studies.models import _published
-from studies.models._published import Computed
+from empirics.structural.guerron_hirano_jinnai.equations import SHOCKS
+from empirics.structural.guerron_hirano_jinnai.paths import TABLE_1
+from empirics.structural.guerron_hirano_jinnai.simple import largest_burst, simple_model
+from studies.inputs import loading
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.guerron_hirano_jinnai import _versions as versions
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
 from studies.models.guerron_hirano_jinnai._report import (
@@ -24,14 +24,14 @@ from studies.models.guerron_hirano_jinnai._report import (
     impact_table,
     simple_rental,
 )
-from studies.options import Options
+from studies.models.scoring import Computed
 
 
 def scorecard(options: Options) -> pd.DataFrame:
     """Check Table 1 and the appendix's claims at the default parameters, on the chosen data."""
     model = GuerronHiranoJinnai()
     claims = _impact_claims(model) | _simple_claims(model) | _collapse_claims(model)
-    return _published.score(NAME, claims | _dating_claims(model, options))
+    return scoring.score(NAME, claims | _dating_claims(model, options))
 
 
 def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
@@ -41,7 +41,7 @@ def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
     rising = preference[["investment", "capital_price"]].min(axis=None) > 0
     loose = model.replace(liquidity=0.5)._steady
     stock = model._steady["stock_value"] / model._steady["output"]
-    return _published.printed(NAME, cells) | {
+    return scoring.printed(NAME, cells) | {
         "loose": np.allclose(loose["capital_price"], 1) and not loose["bubble"].any(),
         "stock_higher": stock[1] > stock[0],
         "productivity_signs": productivity[list(TABLE_1[:4])].min(axis=None) > 0,
@@ -89,7 +89,7 @@ def _collapse_claims(model: GuerronHiranoJinnai) -> Computed:
 
 def _dating_claims(model: GuerronHiranoJinnai, options: Options) -> Computed:
     """Check what the paper says of its dates, on its sample, for the ratios that the data hold."""
-    observed = Observed.of(inputs.load(SPEC, options))
+    observed = Observed.of(loading.load(SPEC, options))
     if (dates := observed.inputs.panel.index)[0].year > 1984 or dates[-1].year < 2017:
         return {}
     stock = observed.fit(model, "stock_ratio")._history

@@ -8,18 +8,18 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import Field
 
-from empirics._panel import spell
-from empirics.errors import _unknown
+from empirics.core.checks import unknown_name
+from empirics.core.panel import spell
 from empirics.plots.style import label
 from empirics.structural import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._estimation import GROWTH, MIN_QUARTERS
-from empirics.structural.guerron_hirano_jinnai._measurement import Measurement
-from studies import inputs
-from studies.inputs import Inputs
-from studies.options import Options, StudyError
-from studies.panel import period
-from studies.spec import Section
+from empirics.structural.guerron_hirano_jinnai.estimation import GROWTH, MIN_QUARTERS
+from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
+from studies.inputs import loading
+from studies.inputs.loading import Inputs
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
+from studies.inputs.spec import Section
 
 SPEC = "guerron-hirano-jinnai"
 _SMOOTHING = {"credit_ratio": 1e10, "house_ratio": 1e10}
@@ -65,11 +65,11 @@ class Observed:
     @classmethod
     def of(cls, inputs: Inputs) -> Observed:
         """Check the inputs and gather their series."""
-        settings, panel = inputs.spec.settings_as(Settings), inputs.panel
-        if inputs.spec.frequency != "quarterly":
-            raise StudyError(f"This model is quarterly, but the data are {inputs.spec.frequency}.")
-        series = inputs.extended.combine_first(
-            pd.DataFrame(inputs.checks) if inputs.checks else panel
+        settings, panel = loading.spec.settings_as(Settings), loading.panel
+        if loading.spec.frequency != "quarterly":
+            raise StudyError(f"This model is quarterly, but the data are {loading.spec.frequency}.")
+        series = loading.extended.combine_first(
+            pd.DataFrame(loading.checks) if loading.checks else panel
         )
         names = [str(n) for n in dict.fromkeys([*panel, *series]) if str(n).endswith("ratio")]
         if GROWTH not in panel or not names:
@@ -80,21 +80,21 @@ class Observed:
             )
         main = settings.ratio or names[0]
         for name in [main, *settings.smoothing]:
-            if name not in (names if name == main else [*names, *inputs.spec.checks]):
-                raise StudyError(_unknown("ratio in these data called", name, names))
+            if name not in (names if name == main else [*names, *loading.spec.checks]):
+                raise StudyError(unknown_name("ratio in these data called", name, names))
         blank = pd.PeriodIndex(
             [period(q, "quarterly", "start") for q in settings.missing], freq="Q"
         )
         series.loc[series.index.isin(blank)] = float("nan")
 
-        cautions, counts = list(inputs.cautions), series.loc[panel.index].count()
+        cautions, counts = list(loading.cautions), series.loc[panel.index].count()
         if len(blanked := panel.index.intersection(blank)):
             cautions.append(
                 f"The observations of {spell(blanked)} are treated as missing, in the trend and in "
                 "the filter: the model's shocks cannot produce swings like the pandemic's."
             )
         others = [name for name in names if name != main and counts[name] >= MIN_QUARTERS]
-        wanted = [name for name in inputs.spec.checks if name.endswith("ratio") and inputs.checks]
+        wanted = [name for name in loading.spec.checks if name.endswith("ratio") and loading.checks]
         if lacking := [n for n in dict.fromkeys([*names, *wanted]) if n not in [main, *others]]:
             cautions.append(
                 f"Not dated, because the data hold too little of them: {', '.join(lacking)}. "
@@ -142,6 +142,6 @@ class Observed:
 
 def load_data(options: Options) -> tuple[pd.DataFrame, list[str]]:
     """Return the panel that ``GuerronHiranoJinnai.fit`` takes, and its cautions."""
-    observed = Observed.of(inputs.load(SPEC, options))
+    observed = Observed.of(loading.load(SPEC, options))
     panel = observed.series.loc[observed.inputs.panel.index, [GROWTH, *observed.ratios]]
     return panel, observed.cautions

@@ -5,29 +5,29 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from empirics.dating._episodes import episodes, spans
+from empirics.dating.spells import episodes, spans
 from empirics.plots.series import Chart, plot_series
 from empirics.structural import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._estimation import GROWTH
-from empirics.structural.guerron_hirano_jinnai._fit import COUNTERFACTUALS
-from studies import inputs
-from studies._reporting import flagging
-from studies.models import _estimation
+from empirics.structural.guerron_hirano_jinnai.estimation import GROWTH
+from empirics.structural.guerron_hirano_jinnai.fit import COUNTERFACTUALS
+from studies.inputs import loading
+from studies.inputs.options import Options
+from studies.inputs.spec import load_spec
+from studies.models import estimation
 from studies.models.guerron_hirano_jinnai import _versions as versions
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
-from studies.options import Options
-from studies.readings import Reading, limits_of
+from studies.monitor.readings import Reading, limits_of
 from studies.report.content import Report
-from studies.spec import load_spec
+from studies.report.steps import flagging
 
 
 def estimate(model: GuerronHiranoJinnai, options: Options) -> Report:
     """Sample the posterior on the main ratio, date every ratio, and vary the measurement."""
-    observed = Observed.of(inputs.load(SPEC, options))
+    observed = Observed.of(loading.load(SPEC, options))
     settings, main = observed.settings, observed.ratios[0]
     first, last = observed.sample(main).index[[0, -1]]
-    draws = _estimation.chain_draws(options, settings.draws)
+    draws = estimation.chain_draws(options, settings.draws)
     report = Report(
         "estimate",
         "Bubbly episodes and growth",
@@ -38,7 +38,7 @@ def estimate(model: GuerronHiranoJinnai, options: Options) -> Report:
     with flagging(report.cautions, options):
         fit = observed.fit(
             model, main, draws=draws, chains=settings.chains, seed=options.seed, jobs=options.jobs,
-            checkpoint=_estimation.checkpoint(report, options, SPEC), progress=options.progress,
+            checkpoint=estimation.checkpoint(report, options, SPEC), progress=options.progress,
         )  # fmt: skip
     report.cautions += fit.cautions()
     _describe_dates(fit, observed, report)
@@ -46,8 +46,8 @@ def estimate(model: GuerronHiranoJinnai, options: Options) -> Report:
     if settings.sensitivity:
         versions.describe_sensitivity(model, observed, report, options)
         versions.describe_appendix(model, observed, report)
-    _estimation.add_posterior(report, fit)
-    _estimation.add_marginal_likelihoods(report, {SPEC: fit})
+    estimation.add_posterior(report, fit)
+    estimation.add_marginal_likelihoods(report, {SPEC: fit})
     _describe_smoother(fit, report)
     report.section("The calibration")
     report.table("parameters", model.parameter_table(), "Held fixed, or used in simulations only.")
@@ -160,7 +160,7 @@ def reading(options: Options) -> Reading:
     spec = load_spec(SPEC)
     stock = spec.variables["stock_ratio"].stand_in
     changes = {"variables": spec.variables | {"stock_ratio": stock}, "checks": {}, "end": "latest"}
-    observed = Observed.of(inputs.build(spec.model_copy(update=changes), options))
+    observed = Observed.of(loading.build(spec.model_copy(update=changes), options))
     running = {"seed": options.seed, "jobs": options.jobs, "progress": options.progress}
     fit = observed.fit(GuerronHiranoJinnai(), "stock_ratio", level=0.68, **running)
     chance = fit.probabilities["bubbly"]

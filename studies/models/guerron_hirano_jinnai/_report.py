@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from empirics.errors import EquilibriumError
 from empirics.plots.style import grid, legend, line, styled
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._equations import REGIMES, SHOCKS
-from empirics.structural.guerron_hirano_jinnai._paths import TABLE_1
-from empirics.structural.guerron_hirano_jinnai._simple import largest_burst, simple_model
-from empirics.structural.guerron_hirano_jinnai._steady import bubble_threshold, loose_threshold
-from studies.models import _published
-from studies.options import Options
+from empirics.structural.guerron_hirano_jinnai.equations import REGIMES, SHOCKS
+from empirics.structural.guerron_hirano_jinnai.paths import TABLE_1
+from empirics.structural.guerron_hirano_jinnai.simple import largest_burst, simple_model
+from empirics.structural.guerron_hirano_jinnai.steady import bubble_threshold, loose_threshold
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.report.content import Report
 
 NAME = "guerron_hirano_jinnai"
@@ -144,7 +144,7 @@ def _describe_impacts(model: GuerronHiranoJinnai, report: Report) -> None:
     shown = impacts.map("{:.3f}".format)
     caption = "Impact of a shock of one percent, in percent. Quantities are ratios to capital."
     if model._economy == GuerronHiranoJinnai()._economy and model.values.bubbles:
-        items = _published.load(NAME)["items"]
+        items = scoring.load(NAME)["items"]
         cells = pd.DataFrame([items.get("-".join(key), {}) for key in impacts.index])
         table["published"] = cells["published"]
         close = (table["computed"] - cells["published"]).abs() <= cells["tolerance"]

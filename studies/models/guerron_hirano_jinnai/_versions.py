@@ -11,16 +11,16 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from empirics._parallel import run_tasks
-from empirics.dating._episodes import in_words, spans
+from empirics.core.parallel import run_tasks
+from empirics.dating.spells import in_words, spans
 from empirics.errors import EmpiricsError
 from empirics.plots.series import Chart, plot_series, years
 from empirics.plots.style import COLOURS, grid, label, styled
 from empirics.structural import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._measurement import THIRD_ENTRY, THIRD_EXIT
+from empirics.structural.guerron_hirano_jinnai.measurement import THIRD_ENTRY, THIRD_EXIT
+from studies.inputs.options import Options
 from studies.models.guerron_hirano_jinnai._data import Observed
-from studies.options import Options
 from studies.report.content import Report
 
 _BASELINE = "Baseline"

@@ -7,13 +7,13 @@ import pandas as pd
 
 from data_sources import DataError
 from empirics.structural.larin import Larin
-from studies.models import _published
+from studies.inputs.options import Options, StudyError
+from studies.models import scoring
 from studies.models.larin._episode import BURST, END, START, episode_path
 from studies.models.larin._moments import (
     model_moments,
     us_statistics,
 )
-from studies.options import Options, StudyError
 
 _SCORED_SAMPLES = 20
 TABLES = {"inelastic": "table4", "elastic": "table5"}
@@ -59,7 +59,7 @@ def scorecard(options: Options) -> pd.DataFrame:
 
 def scored(computed: dict[str, float], remarks: dict[str, str] | None = None) -> pd.DataFrame:
     """Score those of the computed values that the paper prints."""
-    return _published.score("larin", _published.printed("larin", computed), remarks)
+    return scoring.score("larin", scoring.printed("larin", computed), remarks)
 
 
 def keyed(prefix: str, values: pd.Series) -> dict[str, float]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from empirics._parallel import generator, run_tasks
 from empirics.comparison import hp_moments
+from empirics.core.parallel import generator, run_tasks
 from empirics.errors import EquilibriumError
 from empirics.structural.larin import Larin
-from studies import inputs
-from studies.options import Options, StudyError
+from studies.inputs import loading
+from studies.inputs.options import Options, StudyError
 
 YEARS = 400
 SMOOTHING = 6.25
@@ -93,9 +93,9 @@ def _worst(years: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def us_statistics(options: Options) -> tuple[pd.Series, inputs.Inputs]:
+def us_statistics(options: Options) -> tuple[pd.Series, loading.Inputs]:
     """Return the statistics of the chosen data, and those data."""
-    data = inputs.load("larin", options)
+    data = loading.load("larin", options)
     if "output" not in data.panel or data.spec.frequency != "annual" or len(data.panel) < 10:
         raise StudyError(
             "Business-cycle statistics need at least 10 years of annual data, with a column "

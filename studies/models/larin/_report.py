@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from empirics.errors import EquilibriumError
 from empirics.plots.style import grid, label, legend, line, styled, zero_line
 from empirics.structural.larin import Larin
-from studies.models import _published
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.larin._claims import TABLES, keyed, scored
 from studies.models.larin._episode import describe_episode
 from studies.models.larin._moments import (
@@ -20,7 +21,6 @@ from studies.models.larin._moments import (
     model_moments,
     us_statistics,
 )
-from studies.options import Options
 from studies.report.content import Report
 
 _SAMPLES = 10
@@ -42,7 +42,7 @@ def describe(model: Larin, report: Report, options: Options) -> None:
 
 
 def _published_values(keys: Iterable[str]) -> list[float]:
-    items = _published.load("larin")["items"]
+    items = scoring.load("larin")["items"]
     return [items.get(key, {}).get("published", np.nan) for key in keys]
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
-from studies.models import _published
-from studies.models._published import Computed
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.miao_wang_xu._data import NAME, load
 from studies.models.miao_wang_xu._data_claims import data_claims, market_claims, table_3
 from studies.models.miao_wang_xu._variances import variance_table
-from studies.options import Options
+from studies.models.scoring import Computed
 
 
 def _table_4(model: MiaoWangXu) -> Computed:
-    paper = _published.load(NAME)["table_4"]
+    paper = scoring.load(NAME)["table_4"]
     ours = variance_table(model, paper["percent"], paper["quarters"])
     printed = pd.DataFrame(np.vstack(list(paper["percent"].values())), ours.index, paper["shocks"])
     misprints = [tuple(cell) for cell in paper["misprints"]]
@@ -75,4 +75,4 @@ def scorecard(options: Options) -> pd.DataFrame:
     computed, data = model_claims(MiaoWangXu()) | market_claims(options), load(options)
     estimated, faults = data_claims(data, options) if data.is_papers else ({}, [])
     from_chains = dict.fromkeys(("mean_", "lower_", "upper_"), " ".join(faults))
-    return _published.score(NAME, computed | estimated, from_chains)
+    return scoring.score(NAME, computed | estimated, from_chains)

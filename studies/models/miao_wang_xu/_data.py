@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from empirics._panel import spell
-from studies import inputs
-from studies.options import Options, StudyError
-from studies.panel import period
-from studies.spec import Section, Spec, load_spec
+from empirics.core.panel import spell
+from studies.inputs import loading
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
+from studies.inputs.spec import Section, Spec, load_spec
 
 NAME, SPEC = "miao_wang_xu", "miao-wang-xu"
 PAPER_SAMPLE = (pd.Period("1975Q2"), pd.Period("2010Q4"))
@@ -38,7 +38,7 @@ class Settings(Section):
 class Data:
     """The inputs, the settings, and the panel with the excluded quantities blanked."""
 
-    inputs: inputs.Inputs
+    inputs: loading.Inputs
     settings: Settings
     panel: pd.DataFrame
     excluded: pd.PeriodIndex
@@ -77,7 +77,7 @@ def load(options: Options) -> Data:
     cautions: list[str] = []
     settings = spec.settings_as(Settings)
     if options.panel:
-        found = inputs.load(SPEC, options)
+        found = loading.load(SPEC, options)
     else:
         if spec.frequency != "quarterly":
             raise StudyError(f'{spec._place}: this model needs frequency = "quarterly".')
@@ -89,7 +89,7 @@ def load(options: Options) -> Data:
             or period(end, "quarterly", "end") > PAPER_SAMPLE[1]
         ):
             spec, cautions = _without_liu_wang_zha(spec)
-        found = inputs.build(spec, options)
+        found = loading.build(spec, options)
         found = replace(found, stand_ins=found.stand_ins or bool(cautions))
     panel = found.panel.copy()
     blank = np.zeros(len(panel), dtype=bool)

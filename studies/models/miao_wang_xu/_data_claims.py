@@ -1,21 +1,19 @@
 """The numbers and claims of Miao, Wang and Xu (2012) about US data and their estimates."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from data_sources import MissingSeriesError
-from empirics.errors import ConvergenceWarning
+from empirics.core.cautions import collecting
 from empirics.structural import History, MiaoWangXu, MiaoWangXuFit
-from empirics.structural.miao_wang_xu._parameters import VERSIONS
-from studies.library import source_of
-from studies.models import _estimation, _published
-from studies.models._published import Computed
+from empirics.structural.miao_wang_xu.parameters import VERSIONS
+from studies.inputs.library import source_of
+from studies.inputs.options import Options
+from studies.models import estimation, scoring
 from studies.models.miao_wang_xu import _history
 from studies.models.miao_wang_xu._data import NAME, Data
 from studies.models.miao_wang_xu._variances import variance_table
-from studies.options import Options
+from studies.models.scoring import Computed
 
 _SWINGS = {
     "rise_2000": ("1995-01", "2000-08"),
@@ -41,11 +39,11 @@ def market_claims(options: Options) -> Computed:
 def table_3(row: str, moments: pd.DataFrame) -> Computed:
     """Key the moments as the published items are, keeping those that are among them."""
     cells = moments.melt("variable", var_name="statistic").to_numpy()
-    return _published.printed(NAME, {f"{row}_{kind}_{name}": value for name, kind, value in cells})
+    return scoring.printed(NAME, {f"{row}_{kind}_{name}": value for name, kind, value in cells})
 
 
 def _table_5(fits: dict[str, MiaoWangXuFit]) -> Computed:
-    paper, found, credit = _published.load(NAME)["table_5"], {}, []
+    paper, found, credit = scoring.load(NAME)["table_5"], {}, []
     for version in VERSIONS[1:]:
         ours = variance_table(fits[version].model, paper[version], paper["quarters"])
         credit.append(ours.loc["investment", "credit"].iloc[1:])
@@ -113,9 +111,9 @@ def _figure_10(data: Data, history: History, seed: int) -> Computed:
 def data_claims(data: Data, options: Options) -> tuple[Computed, list[str]]:
     """Estimate the baseline by chains and the rest at their modes. Return any faults too."""
     draws = dict.fromkeys(VERSIONS, 0)
-    draws["baseline"] = _estimation.chain_draws(options, data.settings.draws)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # Table 2's rows say so instead.
+    draws["baseline"] = estimation.chain_draws(options, data.settings.draws)
+    with collecting():
+        # Table 2's rows say so instead.
         fits = {
             version: MiaoWangXu(version=version).fit(
                 data.panel, draws=count, random_starts=0, seed=options.seed, jobs=options.jobs,
@@ -139,4 +137,4 @@ def data_claims(data: Data, options: Options) -> tuple[Computed, list[str]]:
         found |= table_3(version, fits[version].model.moments(paper_output=True))
     if (survey := _history.consumer_sentiment(data)) is not None:
         found["consumer_sentiment"] = history.processes["sentiment"].corr(survey)
-    return _published.printed(NAME, found), fits["baseline"]._sampling_cautions()
+    return scoring.printed(NAME, found), fits["baseline"]._sampling_cautions()

@@ -9,15 +9,15 @@ from empirics.plots.responses import plot_responses
 from empirics.plots.style import label
 from empirics.structural import MiaoWangXuFit
 from empirics.structural.miao_wang_xu import MiaoWangXu
-from empirics.structural.miao_wang_xu._parameters import SHOCKS, VERSIONS, table_2_priors
-from studies._reporting import flagging
-from studies.models import _estimation, _published
+from empirics.structural.miao_wang_xu.parameters import SHOCKS, VERSIONS, table_2_priors
+from studies.inputs.options import Options
+from studies.models import estimation, scoring
 from studies.models.miao_wang_xu import _history as history
 from studies.models.miao_wang_xu._data import NAME, Data, load
 from studies.models.miao_wang_xu._variances import add_variances
-from studies.options import Options
-from studies.readings import Reading, limits_of
+from studies.monitor.readings import Reading, limits_of
 from studies.report.content import Report
+from studies.report.steps import flagging
 
 _RIVAL_DRAWS = 200_000
 _WORDS = {
@@ -41,7 +41,7 @@ def _fit(
             random_starts=settings.random_starts,
             seed=options.seed,
             jobs=options.jobs,
-            checkpoint=_estimation.checkpoint(report, options, version),
+            checkpoint=estimation.checkpoint(report, options, version),
             progress=options.progress,
         )
 
@@ -51,8 +51,8 @@ def _add_versions(
 ) -> None:
     """Compare the versions' marginal likelihoods and moments (section 6.2)."""
     report.section("Which version fits?")
-    laplace = _published.load(NAME)["laplace"] if as_published else None
-    ranked = _estimation.add_marginal_likelihoods(report, fits, laplace).dropna()
+    laplace = scoring.load(NAME)["laplace"] if as_published else None
+    ranked = estimation.add_marginal_likelihoods(report, fits, laplace).dropna()
     ranked = ranked.sort_values(ascending=False)
     if len(ranked) > 1:
         leads = [f"{_WORDS[v]} by {ranked.iloc[0] - x:.0f}" for v, x in ranked.iloc[1:].items()]
@@ -62,7 +62,7 @@ def _add_versions(
         )
     main, *others = fits
     for version in others:
-        _estimation.add_draws(report, fits[version], version)
+        estimation.add_draws(report, fits[version], version)
         report.cautions += [f"{label(version)}: {c}" for c in fits[version]._sampling_cautions()]
         report.table(f"posterior_{version}", fits[version].parameters)
         report.table(f"fevd_{version}", fits[version].model.variance_shares())
@@ -87,7 +87,7 @@ def _add_versions(
 
 def _beside_table_2(fit: MiaoWangXuFit, report: Report) -> pd.DataFrame:
     columns = [f"published_{name}" for name in ("mode", "mean", "lower", "upper")]
-    paper = pd.DataFrame(_published.load(NAME)["table_2"], columns).T
+    paper = pd.DataFrame(scoring.load(NAME)["table_2"], columns).T
     modes = fit.parameters.set_index("parameter")["mode"][paper.index]
     outside = paper.index[~modes.between(paper["published_lower"], paper["published_upper"])]
     misses = [f"{n} ({modes[n]:.3g}, published {paper['published_mode'][n]:.3g})" for n in outside]
@@ -102,7 +102,7 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
     """Estimate the model and its two alternatives. Parameters that were set are held fixed."""
     data, version = load(options), model.values.version
     settings, found = data.settings, data.inputs
-    draws = _estimation.chain_draws(options, settings.draws)
+    draws = estimation.chain_draws(options, settings.draws)
     report = Report(
         "estimate",
         f"{model.title}, estimated",
@@ -148,7 +148,7 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
     report.table("steady_state", fit.model.steady_state())
     _add_versions(fits, data, report, as_published)
     paper = _beside_table_2(fit, report) if as_published else None
-    _estimation.add_posterior(report, fit, paper)
+    estimation.add_posterior(report, fit, paper)
     report.cautions += fit.cautions()
     return report
 

@@ -4,19 +4,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from empirics._panel import check_estimable, used_rows
 from empirics.comparison import hp_moments
+from empirics.core import algebra
+from empirics.core.panel import check_estimable, used_rows
 from empirics.errors import PanelError
 from empirics.plots import style
 from empirics.plots.responses import plot_responses
 from empirics.plots.series import Chart, plot_series
 from empirics.responses import Responses
 from empirics.structural import MiaoWangXuFit
-from empirics.structural.miao_wang_xu._history import History
-from empirics.structural.miao_wang_xu._parameters import SHOCKS
-from empirics.var import _algebra, _draws
+from empirics.structural.miao_wang_xu.history import History
+from empirics.structural.miao_wang_xu.parameters import SHOCKS
+from empirics.var import bootstrap
+from studies.inputs.recipes import period
 from studies.models.miao_wang_xu._data import Data
-from studies.panel import period
 from studies.report.content import Report
 
 SHOWN = ["stock_price", "investment", "consumption", "hours"]
@@ -57,9 +58,9 @@ def stock_price_shock(observed: pd.DataFrame, data: Data, seed: int) -> Response
     """Return Figure 10's responses: a Sims-Zha VAR in log levels, with the stock price first."""
     values, lags = levels(observed)[SHOWN].to_numpy(), data.settings.lags
     used = used_rows(observed.index, lags, data.excluded)
-    models = _draws.sampler(values, lags, used, "posterior", seed, 1)((0, _VAR_DRAWS))
+    models = bootstrap.sampler(values, lags, used, "posterior", seed, 1)((0, _VAR_DRAWS))
     impact = models.covariance[..., :1] / np.sqrt(models.covariance[..., :1, :1])
-    paths = _algebra.propagate(models.slopes, impact, _VAR_HORIZON)[:, :, : len(SHOWN)]
+    paths = algebra.propagate(models.slopes, impact, _VAR_HORIZON)[:, :, : len(SHOWN)]
     draws = paths.transpose(0, 3, 2, 1)
     return Responses.from_arrays(
         np.median(draws, axis=0), shocks=["stock_price"], variables=SHOWN, draws=draws, level=0.68

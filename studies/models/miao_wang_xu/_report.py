@@ -1,11 +1,11 @@
 """What ``bubbles model`` says about Miao, Wang and Xu (2012)."""
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
-from studies.models import _published
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.miao_wang_xu._claims import model_claims
 from studies.models.miao_wang_xu._data import NAME
 from studies.models.miao_wang_xu._variances import add_variances
-from studies.options import Options
 from studies.report.content import Report
 
 
@@ -42,9 +42,9 @@ def describe(model: MiaoWangXu, report: Report, options: Options) -> None:
     )
     if (model.parameter_table()["status"] == "set").any():
         return
-    _published.add_claims(
+    scoring.add_claims(
         report,
-        _published.score(NAME, model_claims(model)),
+        scoring.score(NAME, model_claims(model)),
         "The paper's Y in Table 3 behaves as the average of log consumption and log investment, "
         "not as the model's output, and is read that way here.",
     )

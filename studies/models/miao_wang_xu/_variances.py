@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
-from empirics.structural.miao_wang_xu._parameters import SHOCKS
+from empirics.structural.miao_wang_xu.parameters import SHOCKS
 from studies.report.content import Report
 
 _VARIABLES = ("stock_price", "output", "investment", "consumption", "hours")

@@ -8,11 +8,12 @@ import pandas as pd
 from empirics.structural import MsOlg
 from empirics.switching import Regimes, SwitchingSVAR
 from empirics.var import VAR
-from studies import inputs, regimes
-from studies.models import _published
-from studies.models._published import Computed
+from studies.inputs import loading
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.ms_olg._estimate import finance_transition, match_svar
-from studies.options import Options
+from studies.models.scoring import Computed
+from studies.regimes import command as regimes
 
 _NAME = "regime_dates"
 _HIGH, _LOW = "high_finance", "low_finance"
@@ -105,7 +106,7 @@ def _appendices(result: Regimes, linear: Regimes) -> Computed:
     }
 
 
-def _notes(data: inputs.Inputs, model: SwitchingSVAR, options: Options) -> Computed:
+def _notes(data: loading.Inputs, model: SwitchingSVAR, options: Options) -> Computed:
     """Notes 11 and 17, each of which takes another estimate."""
 
     def refit(**settings: object) -> Regimes:
@@ -135,12 +136,12 @@ def _table_2(result: Regimes, options: Options) -> Computed:
 
 def data_scorecard(options: Options) -> pd.DataFrame:
     """Check the empirical half of the paper. With any stand-in, every row needs data."""
-    data, paper = inputs.load("regimes", options), _published.load(_NAME)
+    data, paper = loading.load("regimes", options), scoring.load(_NAME)
     if data.stand_ins:
-        return _published.score(_NAME, {})
+        return scoring.score(_NAME, {})
     fitted = regimes.fit(options, ["all"], data)
     result = fitted.result
     found = _densities(fitted, paper["units"]) | _dates(result, paper["spells"]) | _moments(result)
     found |= _responses(result) | _appendices(result, fitted.results["linear"])
     found |= _notes(data, result.model, options) | _table_2(result, options)
-    return _published.score(_NAME, _published.printed(_NAME, found))
+    return scoring.score(_NAME, scoring.printed(_NAME, found))

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from empirics._types import Array
 from empirics.comparison import Match, match_responses
-from empirics.comparison._alignment import annual_transition
+from empirics.comparison.alignment import annual_transition
+from empirics.core.types import Array
 from empirics.plots.responses import plot_responses
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
 from empirics.switching import Regimes
-from studies import regimes
-from studies._reporting import open_report
-from studies.models import _published
-from studies.options import Options, StudyError
+from studies.inputs.options import Options, StudyError
+from studies.models import scoring
+from studies.regimes import command as regimes
 from studies.report.content import Report
+from studies.report.steps import open_report
 
 _YEARS = 5
 _REGIMES = ["high_finance", "low_finance"]
@@ -59,7 +59,7 @@ def _free(model: MsOlg) -> dict[str, tuple[float, float]]:
     # Responses depend on the two ω only through their long-run mean, so one stays where it is.
     if "new_bubble_high" not in held:
         held.add("new_bubble_low")
-    known = _published.load("ms_olg")["matching"]["parameters"]
+    known = scoring.load("ms_olg")["matching"]["parameters"]
     if known.keys() <= held:
         raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
     return {name: tuple(entry["grid"]) for name, entry in known.items() if name not in held}
@@ -79,7 +79,7 @@ def match_svar(
     transition : ndarray, shape (2, 2)
         Probabilities for one of the data's periods, from row to column, high finance first.
     """
-    paper = _published.load("ms_olg")["matching"]
+    paper = scoring.load("ms_olg")["matching"]
     fixed, free = set(model._changes), _free(model)
     yearly = annual_transition(transition, data.periods_per_year)
     switches = {"high_to_low": float(yearly[0, 1]), "low_to_high": float(yearly[1, 0])}
@@ -128,7 +128,7 @@ def add_match(
 
 
 def _describe_estimates(match: Match, report: Report, beside_published: bool) -> None:
-    paper, v = _published.load("ms_olg")["matching"], match.model.values
+    paper, v = scoring.load("ms_olg")["matching"], match.model.values
     table = match.estimates.copy()
     switches = pd.DataFrame({"name": list(paper["transition"])})
     switches["estimate"] = [getattr(v, name) for name in switches["name"]]
@@ -191,7 +191,7 @@ def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
         sides = {"Data": pair.data, "Model": pair.model}
         report.figure(
             f"match_{regime}",
-            plot_responses({name: side._in_regime(regime) for name, side in sides.items()}),
+            plot_responses({name: side.in_regime(regime) for name, side in sides.items()}),
             f"Responses to a tightening in {regime.replace('_', ' ')}. The model's bubble stands "
             "for the gap. The real rate is not matched.",
         )

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import grid, label, legend, line, styled, zero_line
 from empirics.structural.ms_olg import MsOlg
-from studies.models import _published
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.ms_olg._claims import model_scorecard
 from studies.models.ms_olg._scenarios import YEARS, extremes, solved_scenarios
-from studies.options import Options
 from studies.report.content import Report
 
 _PLOTTED = ["bubble", "gdp", "inflation", "real_rate"]
@@ -39,7 +39,7 @@ def describe(model: MsOlg, report: Report, options: Options) -> None:
     _describe_steady_states(model, report)
     _describe_scenarios(model, report)
     if not (model.parameter_table()["status"] == "set").any():
-        _published.add_claims(report, model_scorecard())
+        scoring.add_claims(report, model_scorecard())
 
 
 def _describe_steady_states(model: MsOlg, report: Report) -> None:
@@ -144,7 +144,7 @@ def _describe_scenarios(model: MsOlg, report: Report) -> None:
     for figure, members in {"credibility": names[:4], "duration": names[:1] + names[4:]}.items():
         curves = {
             _SCENARIOS[name] + " (not unique)" * (table["status"][name] == "indeterminate"): (
-                responses[name].select(variables=_PLOTTED)._in_regime("high_finance")
+                responses[name].select(variables=_PLOTTED).in_regime("high_finance")
             )
             for name in members
             if name in responses

@@ -5,11 +5,11 @@ import xarray as xr
 
 from empirics.comparison import Recovery, recover
 from empirics.structural.tang_zhang import TangZhang
-from studies._reporting import given
-from studies.models import _published
-from studies.models._published import Computed
+from studies.inputs.options import Options
+from studies.models import scoring
+from studies.models.scoring import Computed
 from studies.models.tang_zhang._data_claims import data_scorecard
-from studies.options import Options
+from studies.report.steps import given
 
 _SAMPLES = 200
 _HORIZON = 10
@@ -18,7 +18,7 @@ _PLOTTED = ["price", "gdp", "tfp", "firms"]
 
 def solved_claims(free: TangZhang) -> Computed:
     """Check table 2 and figures 1 to 3, without and with the ceiling."""
-    capped = free.replace(bubble_ceiling=_published.load("tang_zhang")["ceiling"])
+    capped = free.replace(bubble_ceiling=scoring.load("tang_zhang")["ceiling"])
     state = free._steady_values()
     life = free.life_cycle().pivot(index="age", columns="group")
     size = life[["capital", "productivity"]]
@@ -99,7 +99,7 @@ def model_scorecard(options: Options) -> pd.DataFrame:
     simulated, dropped = simulated_claims(model, options)
     remark = f"In all, {dropped} samples had no present value." if dropped else ""
     computed = solved_claims(model) | simulated
-    return _published.score("tang_zhang", computed, dict.fromkeys(simulated, remark))
+    return scoring.score("tang_zhang", computed, dict.fromkeys(simulated, remark))
 
 
 def scorecard(options: Options) -> pd.DataFrame:

@@ -5,11 +5,13 @@ import pandas as pd
 from empirics.comparison import compare
 from empirics.structural import TangZhang
 from empirics.var import BubbleVAR
-from studies import _robustness, inputs, shocks
-from studies.compare import with_checks
-from studies.models import _published
-from studies.models._published import Computed
-from studies.options import Options
+from studies.compare.command import with_checks
+from studies.inputs import loading
+from studies.inputs.options import Options
+from studies.models import scoring
+from studies.models.scoring import Computed
+from studies.shocks import command as shocks
+from studies.shocks import robustness
 
 _YEAR, _MEDIUM_RUN = 4, 20
 
@@ -22,9 +24,9 @@ def _expands(path: pd.DataFrame) -> bool:
 
 def data_scorecard(options: Options) -> pd.DataFrame:
     """Check section 5 on the paper's series. With any stand-in, every row needs data."""
-    data = inputs.load("shocks", options)
+    data = loading.load("shocks", options)
     if data.stand_ins:
-        return _published.score("bubble_shocks", {})
+        return scoring.score("bubble_shocks", {})
     fitted = shocks.fit(options, data)
     result, path = fitted.result, fitted.result.responses.paths("bubble")
     during = [
@@ -40,11 +42,11 @@ def data_scorecard(options: Options) -> pd.DataFrame:
         "hump": _YEAR < path["gdp"].idxmax() < len(path) - 1,
         "recessions": all(own.min() < -1 for own in during if len(own)),
     }
-    for discount in _robustness.QUARTERLY_DISCOUNTS:
+    for discount in robustness.QUARTERLY_DISCOUNTS:
         other = BubbleVAR(data.panel, discount=discount).fit(0)
         found[f"discount_{100 * discount:.0f}"] = _expands(other.responses.paths("bubble"))
     each = {
-        name: _robustness.variant(name, data, result.model).fit(0).responses.paths("bubble")
+        name: robustness.variant(name, data, result.model).fit(0).responses.paths("bubble")
         for name in data.checks
     }
     found |= {
@@ -71,4 +73,4 @@ def data_scorecard(options: Options) -> pd.DataFrame:
     fit = with_checks(compare(model, result.responses), model, fitted).fit.set_index("variable")
     if stories.keys() <= set(fit.index):
         found["model_inside"] = (fit.loc[["firms", *stories], "inside"] > 0.5).all()
-    return _published.score("bubble_shocks", found)
+    return scoring.score("bubble_shocks", found)

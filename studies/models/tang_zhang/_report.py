@@ -11,9 +11,9 @@ from empirics.errors import EmpiricsError
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import grid, label, legend, line, styled
 from empirics.structural.tang_zhang import TangZhang
-from studies.models import _published
+from studies.inputs.options import Options
+from studies.models import scoring
 from studies.models.tang_zhang._claims import solved_claims
-from studies.options import Options
 from studies.report.content import Report
 
 _FREE = "No ceiling"
@@ -44,8 +44,8 @@ def describe(model: TangZhang, report: Report, options: Options) -> None:
         _describe_transition(model, versions, report)
     _describe_linearity(model, report)
     if published:
-        card = _published.score("tang_zhang", solved_claims(versions[_FREE]))
-        _published.add_claims(report, card)
+        card = scoring.score("tang_zhang", solved_claims(versions[_FREE]))
+        scoring.add_claims(report, card)
 
 
 def _is_bubbly(model: TangZhang) -> bool:
@@ -66,7 +66,7 @@ def _both_ways(model: TangZhang, report: Report) -> dict[str, TangZhang]:
         free = model.replace(bubble_ceiling=math.inf)
         return {_FREE: free, f"Ceiling {values.bubble_ceiling:g}": model}
     larger = max(values.initial_bubble / TangZhang().values.initial_bubble, 1)
-    ceiling = round(_published.load("tang_zhang")["ceiling"] * larger)
+    ceiling = round(scoring.load("tang_zhang")["ceiling"] * larger)
     capped = model.replace(bubble_ceiling=ceiling)
     try:
         capped.moments()
@@ -116,7 +116,7 @@ def _describe_path(
         )
     table = pd.DataFrame({name: version.moments() for name, version in versions.items()})
     if published:
-        paper = _published.load("tang_zhang")
+        paper = scoring.load("tang_zhang")
         table["Paper"] = [paper["items"][name]["published"] for name in table.index]
         table["Paper's data"] = pd.Series(paper["data"])
     table = table.rename_axis("moment").reset_index()

@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 from empirics.bayes import kim
 from empirics.errors import EmpiricsError
-from empirics.structural._markov import ergodic
+from empirics.structural.markov import ergodic
 
 
 def random_system(rng, regimes=2, persistence=0.6):

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from empirics.comparison._alignment import align, annual_transition
 from empirics.comparison._matching import match_responses
+from empirics.comparison.alignment import align, annual_transition
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
-from empirics.structural._model import Counterpart, Parameter, StructuralModel
+from empirics.structural.model import Counterpart, Parameter, StructuralModel
 
 NAMES = ["gdp", "real_rate"]
 REGIMES = ["high_finance", "low_finance"]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from data_sources import open_source
 from empirics.dating import Explosive, episodes
-from empirics.dating._recursive import sequences
+from empirics.dating.recursive import sequences
 from empirics.errors import EmpiricsError
 
 

@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from empirics.errors import EmpiricsError, EquilibriumError
-from empirics.structural._perturbation import solve
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from empirics.structural.guerron_hirano_jinnai._linear import linear_system
-from empirics.structural.guerron_hirano_jinnai._simple import largest_burst, simple_model
-from empirics.structural.guerron_hirano_jinnai._steady import (
+from empirics.structural.guerron_hirano_jinnai.simple import largest_burst, simple_model
+from empirics.structural.guerron_hirano_jinnai.steady import (
     _allocation,
     bubble_threshold,
     loose_threshold,
     solve_steady,
 )
+from empirics.structural.perturbation import solve
 
 MODEL = GuerronHiranoJinnai()
 TABLE_1 = {  # bubbly productivity, bubbly preference, fundamental productivity and preference

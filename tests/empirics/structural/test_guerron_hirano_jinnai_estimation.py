@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from empirics.dating._episodes import spans
+from empirics.dating.spells import spans
 from empirics.errors import EmpiricsError, EquilibriumError, PanelError
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
-from empirics.structural.guerron_hirano_jinnai._measurement import Measurement
+from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
 
 MODEL = GuerronHiranoJinnai()
 

@@ -12,10 +12,10 @@ from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu._doubling import decision_rule
 from empirics.structural.miao_wang_xu._equations import VARIABLES
 from empirics.structural.miao_wang_xu._likelihood import log_likelihood
-from empirics.structural.miao_wang_xu._parameters import SHOCKS, VERSIONS, named, pack
 from empirics.structural.miao_wang_xu._posterior import posterior
 from empirics.structural.miao_wang_xu._sample import Sample
 from empirics.structural.miao_wang_xu._steady import collateral_limit
+from empirics.structural.miao_wang_xu.parameters import SHOCKS, VERSIONS, named, pack
 
 MODEL = MiaoWangXu()
 PANEL = MODEL.simulate_observed(143, seed=0)

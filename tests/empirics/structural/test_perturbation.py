@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from empirics.errors import EmpiricsError, EquilibriumError
-from empirics.structural._linearize import LinearSystem, linearize
-from empirics.structural._markov import ergodic
-from empirics.structural._perturbation import solve
+from empirics.structural.linearize import LinearSystem, linearize
+from empirics.structural.markov import ergodic
+from empirics.structural.perturbation import solve
 
 CHAIN = np.array([[0.8, 0.2], [0.05, 0.95]])
 

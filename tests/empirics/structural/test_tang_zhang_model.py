@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from empirics._parallel import run_tasks
+from empirics.core.parallel import run_tasks
 from empirics.errors import EmpiricsError
 from empirics.structural.tang_zhang import TangZhang
 from empirics.structural.tang_zhang._series import deviations

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from empirics.core import algebra
 from empirics.errors import EmpiricsError, PresentValueError, ScaleWarning
-from empirics.var import VAR, BubbleVAR, SimsZhaPrior, _algebra, _draws, _prior, sweep
+from empirics.var import VAR, BubbleVAR, SimsZhaPrior, bootstrap, sims_zha, sweep
 from tests.simulated import bubble_economy
 
 PANEL = bubble_economy()[0]
@@ -74,12 +75,12 @@ def test_column_order_and_index_bases_do_not_matter():
 def test_bias_correction_raises_a_root_of_095_at_60_periods():
     rng, plain, corrected = np.random.default_rng(0), [], []
     for seed in range(40):
-        values = _algebra.simulate(
+        values = algebra.simulate(
             np.array([[0.95]]), np.zeros((1, 1)), rng.standard_normal((1, 160, 1))
         )[0, -60:]
-        plain.append(_algebra.least_squares(values, 1).slopes.item())
+        plain.append(algebra.least_squares(values, 1).slopes.item())
         corrected.append(
-            _draws.Bootstrap(
+            bootstrap.Bootstrap(
                 values, 1, np.ones(59, bool), "kilian", seed, 1
             ).corrected.slopes.item()
         )
@@ -88,21 +89,23 @@ def test_bias_correction_raises_a_root_of_095_at_60_periods():
     assert all(c < 1 or c == p for c, p in zip(corrected, plain, strict=True))
 
 
-@pytest.mark.parametrize("bands", _draws.METHODS)
+@pytest.mark.parametrize("bands", bootstrap.METHODS)
 def test_each_kind_of_band_has_the_asymptotic_width(bands):
-    values = _algebra.simulate(
+    values = algebra.simulate(
         np.array([[0.5]]), np.zeros((1, 1)), np.random.default_rng(1).standard_normal((1, 1500, 1))
     )[0]
-    draw = _draws.sampler(values, 1, np.ones(1500, bool), bands, 0, 1)
+    draw = bootstrap.sampler(values, 1, np.ones(1500, bool), bands, 0, 1)
     slopes = np.concatenate([draw((i, 100)).slopes.ravel() for i in range(6)])
     assert slopes.std() == pytest.approx(np.sqrt(0.75 / 1500), rel=0.2)
-    assert slopes.mean() == pytest.approx(_algebra.least_squares(values, 1).slopes.item(), abs=0.02)
+    assert slopes.mean() == pytest.approx(algebra.least_squares(values, 1).slopes.item(), abs=0.02)
 
 
 def test_posterior_variances_follow_their_inverse_chi_squared():
     values = PANEL[["tfp"]].to_numpy()[:40]
-    rows, prior = _prior.regressors(values, 1), _prior.precision(values, 1, SimsZhaPrior())
-    drawn = _prior.draw_posterior(rows, prior, 1, 4000, np.random.default_rng(0)).covariance.ravel()
+    rows, prior = sims_zha.regressors(values, 1), sims_zha.precision(values, 1, SimsZhaPrior())
+    drawn = sims_zha.draw_posterior(
+        rows, prior, 1, 4000, np.random.default_rng(0)
+    ).covariance.ravel()
     scale = 1 / np.linalg.inv(prior + rows.T @ rows)[-1, -1]
     assert stats.kstest(scale / drawn, stats.chi2(40).cdf).pvalue > 0.001
 

@@ -7,9 +7,10 @@ from scipy import integrate, io, optimize
 from statsmodels.tsa.api import VAR as Statsmodels
 
 from data_sources import read_table
+from empirics.core import algebra
 from empirics.errors import EmpiricsError, PanelError
-from empirics.var import VAR, _algebra
-from empirics.var._present_value import fundamental_weights
+from empirics.var import VAR
+from empirics.var.present_value import fundamental_weights
 from tests.simulated import bubble_economy
 
 PANEL = bubble_economy()[0]
@@ -136,7 +137,7 @@ def test_squaring_agrees_with_eigenvalues_on_stability(seed):
     matrices = rng.standard_normal((40, 8, 8))
     roots = 1 + rng.choice([-1, 1], 40) * 10 ** rng.uniform(-6, -0.3, 40)
     matrices *= (roots / np.abs(np.linalg.eigvals(matrices)).max(axis=1))[:, None, None]
-    np.testing.assert_array_equal(_algebra.is_stable(matrices), roots < 1)
+    np.testing.assert_array_equal(algebra.is_stable(matrices), roots < 1)
 
 
 def test_lag_selection_and_residual_tests_see_the_truth():

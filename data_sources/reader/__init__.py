@@ -1,0 +1,1 @@
+"""Files that people saved: their bytes, layout, dates and numbers."""

@@ -1,0 +1,1 @@
+"""What all methods share: the checked panel, results, cautions, tables, seeds and tasks."""

@@ -1,0 +1,154 @@
+"""What the model, at fixed parameters, reads into a sample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from empirics.core.checks import unknown_name
+from empirics.core.result import Result
+from empirics.errors import EmpiricsError
+from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES
+from empirics.structural.miao_wang_xu._sample import Sample
+from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
+from empirics.structural.miao_wang_xu.parameters import SHOCKS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SOURCES = (*SHOCKS, "initial_state")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History(Result):
+    """What a `MiaoWangXu` reads into a sample: smoothed estimates, on the sample's dates.
+
+    Attributes
+    ----------
+    decomposition : DataFrame
+        ``price, fundamental, gap``, in 100 × log. The price starts from zero in the quarter
+        before the sample, the fundamental is Q(t) K(t+1), and the gap between them is the
+        bubble. ``gap_sd`` is the smoother's uncertainty about it, and ``filtered_gap`` uses no
+        later data.
+    parts : DataFrame
+        The two terms of equation (47), ``fundamental`` and ``bubble``: their contributions to
+        the price's deviation from its stochastic trend, in percent.
+    shocks : DataFrame
+        The seven innovations, in standard deviations.
+    processes : DataFrame
+        The seven exogenous variables, in percent of their means. ``sentiment`` is θ.
+    contributions : DataFrame
+        Columns ``(source, series)``: what each shock, and the ``initial_state``, adds to each
+        observed series' mean.
+    means : Series
+        Those means.
+    demeaned : bool
+        Whether they are the sample's rather than the model's.
+    log_likelihood : float
+        Of the data as fractions, as in the paper.
+    """
+
+    decomposition: pd.DataFrame
+    parts: pd.DataFrame
+    shocks: pd.DataFrame
+    processes: pd.DataFrame
+    contributions: pd.DataFrame
+    means: pd.Series
+    demeaned: bool
+    log_likelihood: float
+
+    def findings(self) -> list[str]:
+        """Return the main results, a sentence each."""
+        gap = self.decomposition["gap"]
+        return [
+            f"The log likelihood is {self.log_likelihood:.1f}.",
+            f"The price stood furthest above its fundamental in {gap.idxmax()}, by {gap.max():.0f} "
+            f"log points. In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader must know before quoting the numbers, a sentence each."""
+        cautions, negative = [], self.decomposition["gap"] < 0
+        if self.demeaned:
+            cautions.append(
+                "Each series is measured from its own mean, not from the model's growth rates and "
+                "hours as in the paper. The setting 'means' chooses between the two."
+            )
+        if negative.any():
+            cautions.append(
+                f"The log-linear solution puts the bubble below zero in {negative.sum()} of "
+                f"{len(negative)} quarters, which the model itself rules out. Read the gap's "
+                "timing, not its level."
+            )
+        return cautions
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return ``decomposition``, ``price_parts``, ``shocks`` and ``processes``."""
+        return {
+            "decomposition": self.decomposition,
+            "price_parts": self.parts,
+            "shocks": self.shocks,
+            "processes": self.processes,
+        }
+
+    def plot(self) -> Figure:
+        """Draw the gap, with a 90% band for the smoother's uncertainty alone."""
+        gap, half = self.decomposition["gap"], norm.ppf(0.95) * self.decomposition["gap_sd"]
+        return plot_gap(gap, gap - half, gap + half)
+
+    def counterfactual(self, *shocks: str) -> pd.DataFrame:
+        """Return the observed series had only these shocks struck, from the same initial state.
+
+        Naming all seven gives back the data, with any missing values filled in.
+        """
+        total = self.means + self.contributions["initial_state"]
+        for name in dict.fromkeys(shocks):
+            if name not in SHOCKS:
+                raise EmpiricsError(unknown_name("shock", name, SHOCKS))
+            total = total + self.contributions[name]
+        return total
+
+
+def plot_gap(gap: pd.Series, lower: pd.Series, upper: pd.Series) -> Figure:
+    """Draw the price over its fundamental, with a 90% band."""
+    from empirics.plots.series import Chart, plot_series
+
+    band = ("90% band", lower, upper)
+    return plot_series(
+        [Chart("Price over fundamental", "100 × log", gap.to_frame("Gap"), band=band)]
+    )
+
+
+def smooth(solved: Solved, sample: Sample) -> History:
+    """Run the Kalman smoother and label what it finds."""
+    smoothed, dates = solved.state_space().smooth(sample.centred), sample.panel.index
+    states = pd.DataFrame(100 * smoothed.states, dates, VARIABLES)
+    weights = solved.stationary[:, LEVELS.index("gap")]
+    price = (states["stock_price_growth"] + sample.means["stock_price_growth"]).cumsum()
+    gap = solved.mean_gap + smoothed.states @ weights
+    decomposition = {
+        "price": price,
+        "fundamental": price - gap,
+        "gap": gap,
+        "gap_sd": np.sqrt(np.maximum(weights @ smoothed.covariances @ weights, 0)),
+        "filtered_gap": solved.mean_gap + smoothed.filtered @ weights,
+    }
+    bubble = solved.steady.bubble / solved.steady.stock_price * states["bubble"]
+    return History(
+        pd.DataFrame(decomposition),
+        pd.DataFrame({"fundamental": states["stock_price"] - bubble, "bubble": bubble}),
+        pd.DataFrame(smoothed.shocks, dates, SHOCKS),
+        states[list(SHOCKS)],
+        pd.DataFrame(
+            100 * smoothed.contributions[:, :, : len(OBSERVED)].reshape(len(dates), -1),
+            dates,
+            pd.MultiIndex.from_product([SOURCES, OBSERVED], names=["source", "series"]),
+        ),
+        sample.means,
+        sample.demeaned,
+        smoothed.log_likelihood,
+    )

@@ -1,0 +1,193 @@
+"""Do a model's responses match the data's?"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from empirics.comparison import Comparison, Recovery, compare, hp_moments, recover, recover_regimes
+from empirics.comparison.alignment import RATES
+from empirics.comparison.samples import over_samples
+from empirics.core.panel import CODES, periods_per_year
+from empirics.errors import EmpiricsError
+from empirics.plots.style import PERIOD_NAMES, label
+from empirics.structural import Simulation, StructuralModel
+from studies.inputs.loading import Inputs
+from studies.inputs.options import Options
+from studies.models import commands as structural
+from studies.regimes import command as regimes
+from studies.report.content import Report
+from studies.report.steps import flagging, given, open_report
+from studies.shocks import command as shocks
+from studies.shocks import robustness
+
+_SAMPLES = {"shocks": 200, "regimes": 20}
+_MOMENT_SAMPLES = 50
+
+
+def with_checks(found: Comparison, model: StructuralModel, fitted: shocks.Fitted) -> Comparison:
+    """Add the model's variables that the data have only as checks, each from its own VAR."""
+    data, others = fitted.inputs, {}
+    for name in found.missing:
+        if name in data.checks and data.spec.checks[name].replaces in data.panel:
+            own = robustness.variant(name, data, fitted.result.model).fit(**fitted.drawing)
+            others[name] = compare(model, own.responses)
+    return found._adding(others)
+
+
+def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption: str) -> None:
+    for regime in found.data.regimes or [""]:
+        name, where = (f"_{regime}", f"{label(regime)}. ") if regime else ("", "")
+        report.figure(f"comparison{suffix}{name}", found.plot(regime, data.labels), where + caption)
+    report.table(f"irf{suffix}", found.tables()["irf"])
+    shown = found.fit.assign(variable=found.fit["variable"].map(lambda v: label(v, data.labels)))
+    report.table(
+        f"fit{suffix}",
+        found.fit,
+        "Shares of horizons inside the band and with the data's sign; the mean squared distance in "
+        "standard deviations; and the share of the data's draws that lie nearer than the model.",
+        shown,
+    )
+
+
+def _at_frequency(panel: pd.DataFrame, year: int) -> pd.DataFrame:
+    """Average whole longer periods, and add rates up."""
+    parts = periods_per_year(panel.index) // year
+    groups = panel.groupby(panel.index.asfreq(CODES[year]))
+    return groups.mean()[groups.size() == parts] * [parts if name in RATES else 1 for name in panel]
+
+
+def _moments(report: Report, model: StructuralModel, data: Inputs, options: Options) -> None:
+    year = min(model.periods_per_year, periods_per_year(data.panel.index))
+    observed = _at_frequency(data.panel, year)
+    periods = len(observed) * model.periods_per_year // year
+    shared = [name for name in observed if name in model.simulate(periods, options.seed).panel]
+    reference = "gdp" if "gdp" in shared else "price"
+
+    def moments(sample: Simulation, _: int) -> pd.Series:
+        return hp_moments(_at_frequency(sample.panel[shared], year), reference=reference).stack()
+
+    found = over_samples(
+        model,
+        moments,
+        _MOMENT_SAMPLES,
+        periods,
+        options.seed,
+        options.jobs,
+        options.progress,
+        "Moments",
+    )
+    drawn = pd.concat(found.kept, axis=1)
+    columns = {
+        "data": hp_moments(observed[shared], reference=reference).stack(),
+        "model": drawn.median(axis=1),
+        "lower": drawn.quantile(0.05, axis=1),
+        "upper": drawn.quantile(0.95, axis=1),
+    }
+    table = pd.DataFrame(columns).rename_axis(["variable", "statistic"]).reset_index()
+    cells = table[["model", "lower", "upper"]].apply(robustness.with_band, axis=1, form=".2f")
+    cells = table["data"].map("{:.2f}".format).str.replace("-", "−") + " | " + cells
+    wide = table.assign(cell=cells).pivot(index="variable", columns="statistic", values="cell")
+    wide = wide.loc[shared, ["sd", "autocorrelation", "correlation"]].rename(
+        index=lambda v: label(v, data.labels)
+    )
+    titles = {"sd": "Standard deviation", "correlation": f"Correlation with {label(reference)}"}
+    report.section("Business-cycle moments", *found.failures)
+    report.table(
+        "moments",
+        table,
+        f"Hodrick-Prescott cycles by {PERIOD_NAMES[year]}: data | model, with the range of 90% of "
+        f"{len(found.kept)} simulated samples of the same span.",
+        wide.rename(columns=titles).reset_index(),
+    )
+
+
+def study(
+    options: Options, name: str, changes: Sequence[str] = (), samples: int | None = None
+) -> Report:
+    """Make the report of ``bubbles compare``."""
+    model = structural.build(name, changes)
+    method, running = model.counterpart.method, given(vars(options), "seed", "jobs", "progress")
+    model.steady_state()  # Parameters without an equilibrium are refused before the long work.
+    fitted = shocks.fit(options) if method == "shocks" else regimes.fit(options)
+    data, responses = fitted.inputs, fitted.result.responses
+    report = open_report("compare", f"{model.title} against the data", data, options)
+    report.cautions += fitted.cautions
+    structural.add_model(report, name, model)
+    found = main = compare(model, responses)
+    if isinstance(fitted, shocks.Fitted):
+        with flagging([], options):
+            found = with_checks(main, model, fitted)
+    else:
+        report.leftovers = fitted.checkpoints
+    report.findings, report.cautions = found.findings(), report.cautions + found.cautions()
+    report.headline["fit"] = found.fit[found.fit["variable"] == "all"].to_dict("records")
+    shock = (
+        "the bubble shock of max-FEV" if method == "shocks" else "the switching SVAR's tightening"
+    )
+    report.section(
+        "The model's own responses",
+        f"The model's shock '{model.counterpart.shock}' stands beside {shock}. {found._scaling()} "
+        f"A horizon is a {PERIOD_NAMES[found.data.periods_per_year]}: shorter periods are "
+        "averaged, and rates added up. The scale's horizon is the one that holds quarter "
+        f"{model.counterpart.unit_horizon}.",
+    )
+    _show(report, found, data, "", "The model over the data's estimate and band.")
+
+    count, periods = samples or _SAMPLES[method], len(data.panel)
+    report.settings["samples"] = count
+    report.section(
+        "Like for like",
+        f"The same estimator was run on {count} simulated samples, each of {periods} observations "
+        "as the data are. Its biases then fall on both sides.",
+    )
+    try:
+        recovery = _like_for_like(model, fitted, count, running)
+        alike = compare(recovery, responses)
+    except EmpiricsError as error:
+        report.cautions.append(f"There is no like-for-like comparison. {error}")
+    else:
+        report.text(
+            *recovery.cautions(), *(c for c in alike.cautions() if c not in found.cautions())
+        )
+        report.findings += [
+            f"Like for like: {text[0].lower()}{text[1:]}" for text in alike.findings()
+        ]
+        report.headline["fit_like_for_like"] = alike.fit[alike.fit["variable"] == "all"].to_dict(
+            "records"
+        )
+        _show(
+            report,
+            alike,
+            data,
+            "_like_for_like",
+            "The median estimate on the model's samples, and 90% of them.",
+        )
+        _moments(report, model, data, options)
+    structural.add_parameters(report, model)
+    return report
+
+
+def _like_for_like(
+    model: StructuralModel, fitted: shocks.Fitted | regimes.Fitted, samples: int, running: dict
+) -> Recovery:
+    """Use the data's variables and, at the same frequency, the data's settings."""
+    own, year = fitted.result.model, periods_per_year(fitted.inputs.panel.index)
+    common: dict[str, Any] = running | {"variables": list(own.panel)}
+    horizon = max(own.horizon * model.periods_per_year // year, 1)
+    same: dict[str, Any] = (
+        {"lags": own.lags, "discount": own.discount} if year == model.periods_per_year else {}
+    )
+    if isinstance(fitted, regimes.Fitted):
+        svar = fitted.result.model.switching
+        return recover_regimes(
+            model, samples, len(own.panel), svar=svar, horizon=horizon, **common, **same
+        )
+    if same:
+        same |= {
+            k: v
+            for k, v in fitted.result.model._settings.items()
+            if k not in ("controls", "exclude")
+        }
+    settings: dict[str, Any] = {"horizon": horizon} | model.estimator_settings() | same
+    return recover(model, samples, len(own.panel), **common, **settings)

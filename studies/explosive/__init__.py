@@ -1,0 +1,1 @@
+"""When did a series grow explosively?"""

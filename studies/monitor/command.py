@@ -1,0 +1,241 @@
+"""The monitor's page: the latest readings, one timeline, and how far the methods agree."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from empirics.core.checks import unknown_name
+from empirics.core.panel import stretch
+from empirics.dating.spells import episodes, in_words, spans
+from empirics.plots.series import Spans
+from studies.inputs import loading
+from studies.inputs.library import Library, source_of
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
+from studies.inputs.spec import Spec, load_spec
+from studies.monitor import _backtest, _timeline
+from studies.monitor._methods import METHODS, NotApplicableError, as_of, attempt
+from studies.monitor.readings import Limit, Reading
+from studies.report.content import Report
+from studies.report.steps import listed
+
+
+def _latest(name: str, outcome: Reading | Exception, today: pd.Period) -> dict[str, Any]:
+    """Describe a method's last period, in the form that a scheduled job reads."""
+    row: dict[str, Any] = dict.fromkeys(
+        ["date", "value", "lower", "upper", "percentile", "bubbly", "age_months"]
+    )
+    if isinstance(outcome, Exception):
+        status = "not applicable" if isinstance(outcome, NotApplicableError) else "failed"
+        return {
+            "method": name,
+            "status": status,
+            **row,
+            "unit": METHODS[name].unit,
+            "problem": str(outcome),
+        }
+    values = outcome.values.dropna()
+    last = values.index[-1]
+    row |= {
+        "date": last,
+        "value": values[last],
+        "percentile": 100 * (values <= values[last]).mean(),
+        "bubbly": bool(outcome.flags[last]),
+        "age_months": (today - last.asfreq("M", "end")).n,
+    }
+    if outcome.lower is not None and outcome.upper is not None:
+        row |= {"lower": outcome.lower[last], "upper": outcome.upper[last]}
+    return {"method": name, "status": "ok", **row, "unit": METHODS[name].unit, "problem": ""}
+
+
+def _sentence(row: dict[str, Any], outcome: Reading | Exception) -> str:
+    method = METHODS[row["method"]]
+    if isinstance(outcome, Exception):
+        return f"{method.title}: {row['status']}. {outcome}"
+    unit = "" if method.unit != "log points" else " log points"
+    spread = " (without a band)" if method.unit == "probability" else ""
+    if pd.notna(row["lower"]):
+        spread = (
+            f" ({method.number(row['lower'])} to {method.number(row['upper'])}, {outcome.band})"
+        )
+    age = f"{row['age_months']} months old" if row["age_months"] > 1 else "current"
+    return (
+        f"{method.title}: {'bubbly' if row['bubbly'] else 'not bubbly'} in {row['date']} ({age}). "
+        f"It reads {method.number(row['value'])}{unit}{spread}, at percentile "
+        f"{row['percentile']:.0f} of its history. {outcome.detail}"
+    ).strip()
+
+
+def _verdict(rows: list[dict[str, Any]]) -> str:
+    running = [row for row in rows if row["status"] == "ok"]
+    count, dates = (
+        sum(row["bubbly"] for row in running),
+        [row["date"].asfreq("M", "end") for row in running],
+    )
+    opening = f"The methods disagree: {count} of {len(running)} read bubbly."
+    if count in (0, len(running)):
+        opening = f"{'Every' if count else 'No'} method that ran reads bubbly."
+    apart = " Their data end at different dates." if (max(dates) - min(dates)).n >= 3 else ""
+    return f"{opening}{apart} They measure different things, so they make no single probability."
+
+
+def _flags(readings: dict[str, Reading]) -> pd.DataFrame:
+    """Return 1 where a method calls most of a period bubbly, at the lowest frequency."""
+    code = max((r.values.index.freqstr[0] for r in readings.values()), key="MQY".index)
+    shares = {
+        name: r.flags.groupby(r.flags.index.asfreq(code)).mean() for name, r in readings.items()
+    }
+    return pd.DataFrame(
+        {name: (share > 0.5).astype(float) for name, share in shares.items()}
+    ).sort_index()
+
+
+def _agreement(report: Report, readings: dict[str, Reading]) -> None:
+    flags, rows = _flags(readings), []
+    for first, second in itertools.combinations(flags, 2):
+        both = flags[[first, second]].dropna()
+        if len(both):
+            same, (a, b) = (both[first] == both[second]).mean(), both.mean()
+            chance = a * b + (1 - a) * (1 - b)
+            rows.append(
+                (
+                    first,
+                    second,
+                    len(both),
+                    same,
+                    (same - chance) / (1 - chance) if chance < 1 else np.nan,
+                )
+            )
+    found = [episodes(reading.flags, name, "bubbly") for name, reading in readings.items()]
+    table = pd.concat([each for each in found if len(each)] or found[:1], ignore_index=True)
+    words = {
+        METHODS[name].title: in_words(reading.flags) or "none" for name, reading in readings.items()
+    }
+    report.section("Episodes and agreement")
+    report.table(
+        "episodes",
+        table,
+        "The spells that each method calls bubbly.",
+        pd.DataFrame(words.items(), columns=["method", "episodes"]),
+    )
+    report.table("flags", flags)
+    if not rows:
+        return
+    votes = flags.sum(axis=1)[flags.count(axis=1) == flags.count(axis=1).max()]
+    if votes.max() > 1:
+        peaks = listed([stretch(a, b) for a, b in spans(votes == votes.max())])
+        report.text(
+            f"At most {votes.max():.0f} of {flags.shape[1]} methods have called a bubble at "
+            f"once: in {peaks}."
+        )
+    pairs = pd.DataFrame(rows, columns=["method", "other", "periods", "same_call", "kappa"])
+    report.table(
+        "agreement",
+        pairs,
+        "The share of common periods in which two methods make the same call, and Cohen's kappa, "
+        "which is 0 if they agree no more than by chance and 1 if they always do.",
+    )
+
+
+def _recessions(spec: Spec, options: Options) -> Spans:
+    if options.panel and not options.spec:
+        return []
+    last = period(options.as_of or "2199", "monthly", "end")
+    return [
+        (a, b)
+        for a, b in loading.recessions(spec, Library(spec, options))
+        if b.asfreq("M", "end") <= last
+    ]
+
+
+def study(
+    options: Options,
+    as_of_period: str | None = None,
+    backtest: bool = False,
+    backtest_from: str | None = None,
+    backtest_step: int | None = None,
+    methods: Sequence[str] = (),
+) -> Report:
+    """Make the report of ``bubbles monitor``."""
+    for name in methods:
+        if name not in METHODS:
+            raise StudyError(unknown_name("method", name, METHODS))
+    # Mistakes that every method would meet are bad input, not five failures.
+    spec = load_spec("shocks", options.spec, options.spec_text)
+    for text, edge in ((options.start, "start"), (as_of_period, "end"), (backtest_from, "start")):
+        if text:
+            period(text, "monthly", edge)
+    when = as_of_period or (options.end if options.end != "latest" else None)
+    plain, options = options, as_of(options, when) if when else replace(options, end="latest")
+    source_of(options)
+
+    outcomes = {name: attempt(name, options) for name in METHODS if name in (methods or METHODS)}
+    readings = {name: each for name, each in outcomes.items() if isinstance(each, Reading)}
+    if not readings:
+        errors = sorted(outcomes.values(), key=lambda error: isinstance(error, NotApplicableError))
+        raise StudyError(f"No method could run. {errors[0]}")
+    today = period(when, "monthly", "end") if when else pd.Period(date.today(), "M")
+    rows = [_latest(name, outcome, today) for name, outcome in outcomes.items()]
+    title = options.panel.name if options.panel and not options.spec else spec.title
+    parts = [
+        title,
+        f"as of {when or date.today()}",
+        "bundled data" * (options.data == "bundled" and not (options.spec or options.panel)),
+    ]
+    report = Report("monitor", "Bubble monitor", " · ".join(filter(None, parts)))
+    report.findings = [_verdict(rows), *(_sentence(row, outcomes[row["method"]]) for row in rows)]
+    report.headline = {"as_of": when, "methods": {row["method"]: row for row in rows}}
+    report.settings = {
+        "methods": list(outcomes),
+        "as_of": when,
+        "vintage": options.vintage,
+        "draws": options.draws,
+    }
+    report.inputs = list({o["series"]: o for r in readings.values() for o in r.origins}.values())
+    report.table("latest", pd.DataFrame(rows))
+    _warn(report, readings, options)
+
+    recessions = _recessions(spec, options)
+    report.section("One timeline")
+    _timeline.add(report, readings, recessions)
+    report.section(
+        "What each method measures",
+        *(f"{METHODS[n].title}. {METHODS[n].meaning}" for n in outcomes),
+    )
+    _agreement(report, readings)
+    if backtest:
+        _backtest.add(report, readings, recessions, plain, backtest_from, backtest_step)
+    notes = {
+        METHODS[name].title: list(dict.fromkeys(r.cautions))
+        for name, r in readings.items()
+        if r.cautions
+    }
+    if notes:
+        report.section(
+            "Cautions by method", *(f"{title}. {' '.join(own)}" for title, own in notes.items())
+        )
+    for name, reading in readings.items():
+        report.headline["methods"][name]["cautions"] = reading.cautions
+    return report
+
+
+def _warn(report: Report, readings: dict[str, Reading], options: Options) -> None:
+    """Flag, in brief, what the section of cautions by method gives in full."""
+    for limit in Limit:
+        if hit := [METHODS[name].title for name, r in readings.items() if limit in r.limits]:
+            subject = "Each of these" if len(hit) > 1 else "This method"
+            report.cautions.append(f"{subject} {limit.value}: {'; '.join(hit)}.")
+    if any("bundled" in origin["file"] for origin in report.inputs):
+        report.cautions.append(
+            "The bundled data end in 2022 and 2023. For today's, use --data live."
+        )
+    if options.as_of and not options.vintage:
+        report.cautions.append(
+            f"Nothing dated after {options.as_of} was used, but earlier figures include later "
+            "revisions. With --data live and FRED_API_KEY, FRED's series are those of the time."
+        )

@@ -1,0 +1,1 @@
+"""When was the economy in each regime, and what does a tightening do there?"""

@@ -1,0 +1,1 @@
+"""Do the empirical methods recover the truth in a model?"""

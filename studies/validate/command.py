@@ -1,0 +1,222 @@
+"""Do the empirical methods recover the truth in a model?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from empirics.comparison import Recovery
+from empirics.comparison.alignment import align
+from empirics.errors import EmpiricsError
+from empirics.plots.distributions import plot_distributions
+from empirics.plots.responses import plot_responses
+from empirics.structural import StructuralModel
+from studies.inputs.options import Options, StudyError
+from studies.models import NAMES
+from studies.models import commands as structural
+from studies.report.content import Report
+from studies.report.steps import listed
+from studies.validate._trials import Trial, failures_of, notes_of, run_trials, scores
+
+SAMPLES, SAMPLES_FOR_ALL = 1000, 200
+_LABELS = {
+    "gap_correlation": "Gap: correlation",
+    "price_correlation": "Raw price: correlation",
+    "shock_correlation": "Shock: correlation",
+    "gap_sd": "S.d. of the estimated gap",
+    "gap_share": "Shock's share of the gap",
+    "gdp_share": "Shock's share of GDP",
+    "rarer_share": "Share in the rarer regime",
+}
+_RULES = (
+    "Bubble and shock are median correlations with the truth. Dates is the median share of bubbly "
+    "periods that a method flags, less the share of other periods. From 0.7 counts as recovered, "
+    "and from 0.4 as partly. A blank is a question that the method or the model does not pose."
+)
+
+
+def _add_scores(report: Report, table: pd.DataFrame) -> None:
+    shown = table[["model", "method", "samples"]].copy()
+    for key in ("bubble", "raw_price", "shock", "dates"):
+        verdicts = table.get(f"{key}_verdict", [""] * len(table))
+        pairs = zip(table[key], verdicts, strict=True)
+        shown[key] = [
+            "" if np.isnan(v) else f"{v:.2f} {word}".replace("-", "−") for v, word in pairs
+        ]
+    shown["without_bubbles"] = table["without_bubbles"]
+    report.table(
+        "validation",
+        table,
+        _RULES,
+        shown if table["model"].nunique() > 1 else shown.drop(columns="model"),
+    )
+    report.headline["validation"] = table.to_dict("records")
+
+
+def _true_against_estimated(
+    report: Report, model: StructuralModel, found: Recovery, name: str
+) -> None:
+    assert found.estimated is not None
+    pair = align(model, found.estimated, min(found.estimated.estimate.sizes["horizon"] - 1, 40))
+    report.table(name, pair.data.to_frame().assign(true=pair.model.to_frame()["estimate"]))
+    unit = (
+        ("price", 0)
+        if model.counterpart.method == "shocks"
+        else (pair.unit_variable, pair.unit_horizon)
+    )
+    try:
+        sets = {"Estimated": pair.data.normalized(*unit), "True": pair.model.normalized(*unit)}
+    except EmpiricsError as error:
+        report.text(f"True and estimated responses are not drawn. {error}")
+        return
+    for regime in pair.data.regimes or [""]:
+        own = {
+            key: value.select(regimes=[regime]) if regime else value for key, value in sets.items()
+        }
+        report.figure(
+            f"{name}_{regime}" if regime else name,
+            plot_responses(own),
+            f"The true responses, and the median and 90% range of the estimates, scaled to a unit "
+            f"effect on the {unit[0].replace('_', ' ')} at horizon {unit[1]}.",
+        )
+
+
+def _describe(report: Report, model: StructuralModel, method: str, trial: Trial) -> None:
+    key, found = method.lower().replace("-", "_"), trial.found
+    report.section(method)
+    sets = {
+        "With bubbles": found.samples.dropna(axis=1, how="all").drop(
+            columns=["true_gap_sd", "rejects"], errors="ignore"
+        )
+    }
+    if trial.placebo:
+        sets["Placebo: no bubbles"] = trial.placebo.samples
+        report.table(f"{key}_placebo", trial.placebo.samples)
+    report.figure(
+        key,
+        plot_distributions(sets, _LABELS),
+        f"{method} over {len(found.samples):,} samples. Correlations are with the truth.",
+    )
+    report.table(key, found.samples)
+    report.table(
+        f"{key}_summary",
+        found.tables()["recovery"],
+        "Each measure's median, 5th and 95th percentile, and mean.",
+    )
+    if {"max-FEV": "shocks", "MS-SVAR": "regimes"}.get(method) == model.counterpart.method:
+        _true_against_estimated(report, model, found, "irf")
+    if method == "max-FEV" and trial.placebo and trial.placebo.estimated and found.estimated:
+        both = {"With bubbles": found.estimated, "Placebo": trial.placebo.estimated}
+        report.figure(
+            "irf_placebo",
+            plot_responses(both),
+            "What the estimator calls a bubble shock, with and without bubbles.",
+        )
+        report.table("irf_placebo", trial.placebo.estimated.to_frame())
+
+
+def _sentence(row: pd.Series) -> str:
+    parts = []
+    if not np.isnan(row["bubble"]):
+        raw = (
+            ""
+            if np.isnan(row["raw_price"])
+            else f", against {row['raw_price']:.2f} for the raw price"
+        )
+        parts.append(f"the bubble: {row['bubble_verdict']} (correlation {row['bubble']:.2f}{raw})")
+    if not np.isnan(row["shock"]):
+        parts.append(f"the shocks: {row['shock_verdict']} ({row['shock']:.2f})")
+    if not np.isnan(row["dates"]):
+        parts.append(
+            f"the dates: {row['dates_verdict']} (hits less false alarms {row['dates']:.2f})"
+        )
+    placebo = (
+        ""
+        if row["without_bubbles"] == "no placebo"
+        else f" Without bubbles it {row['without_bubbles']}."
+    )
+    return (
+        f"{row['method']}, on {'; on '.join(parts) or 'a model whose bubble never moves'}.{placebo}"
+    )
+
+
+def _all(options: Options, samples: int, periods: int) -> Report:
+    report = Report("validate", "Every method against every model", f"Samples of {periods} periods")
+    report.section("The table")
+    tables, notes = [], []
+    for name in NAMES:
+        trials = run_trials(
+            structural.build(name, ()), samples, periods, options.for_model(name), report
+        )
+        tables.append(scores(name, trials))
+        notes += [f"{name}: {note}" for note in notes_of(trials)]
+        report.cautions += [f"{name}: {failure}" for failure in failures_of(trials)]
+    table = pd.concat(tables, ignore_index=True)
+    _add_scores(report, table)
+    for method, rows in table.groupby("method", sort=False):
+        parts = []
+        for key, words in (
+            ("bubble", "the bubble"),
+            ("shock", "the shocks"),
+            ("dates", "the dates"),
+        ):
+            verdicts = rows[f"{key}_verdict"]
+            graded = rows["model"][verdicts != ""].groupby(verdicts, sort=False)
+            if len(graded):
+                parts.append(
+                    f"{words.capitalize()}: "
+                    + "; ".join(f"{word} in {listed(list(models))}" for word, models in graded)
+                    + "."
+                )
+        report.findings.append(f"{method}. {' '.join(parts)}")
+    report.cautions.append(
+        "Each model rests on assumed parameters and mappings, which 'bubbles model NAME' lists."
+    )
+    report.section("How the samples were made", *notes)
+    return report
+
+
+def study(
+    options: Options,
+    name: str,
+    changes: Sequence[str] = (),
+    samples: int | None = None,
+    periods: int = 160,
+) -> Report:
+    """Make the report of ``bubbles validate``. ``--draws`` also sets the number of samples."""
+    if samples is None:
+        samples = (
+            (SAMPLES_FOR_ALL if name == "all" else SAMPLES)
+            if options.draws is None
+            else options.draws
+        )
+    if not 1 <= samples <= 100_000 or not 30 <= periods <= 20_000:
+        raise StudyError("--samples must be from 1 to 100,000, and --periods from 30 to 20,000.")
+    if name == "all":
+        if changes:
+            raise StudyError("--set needs one model, not 'all'.")
+        report = _all(options, samples, periods)
+    else:
+        model = structural.build(name, changes)
+        report = Report(
+            "validate",
+            f"The methods in {model.title}",
+            " · ".join([f"Samples of {periods} periods", *changes]),
+        )
+        structural.add_model(report, name, model)
+        report.section("Overview", "Each sample goes through the same code as real data.")
+        if settings := model.estimator_settings():
+            report.text(
+                "Max-FEV uses "
+                f"{listed([f'{key} = {value:.4g}' for key, value in settings.items()])}."
+            )
+        trials = run_trials(model, samples, periods, options, report)
+        table = scores(name, trials)
+        report.findings = [_sentence(row) for _, row in table.iterrows()]
+        report.cautions += notes_of(trials) + failures_of(trials)
+        _add_scores(report, table)
+        for method, trial in trials.items():
+            _describe(report, model, method, trial)
+        structural.add_parameters(report, model)
+    report.settings |= {"samples": samples, "periods": periods}
+    return report
