@@ -39,19 +39,19 @@ def load_panel(
         On a PeriodIndex. Logs are 100 × log, and rates are percent per period.
     """
     from empirics.core.checks import unknown_name
+    from studies import registry
     from studies.inputs import loading
     from studies.inputs.options import Options, StudyError
-    from studies.models import package
 
-    plain, models = ("shocks", "regimes", "explosive"), ("miao-wang-xu", "guerron-hirano-jinnai")
-    if study not in plain + models:
-        raise StudyError(unknown_name("study", study, plain + models))
+    models = {name: paper.load_data for name, paper in registry.models().items() if paper.load_data}
+    if study not in (known := [*registry.methods(), *models]):
+        raise StudyError(unknown_name("study", study, known))
     options = Options(str(data), Path(spec) if spec else None, start=start, end=end)
     if study in models:
-        panel, cautions = package(study).load_data(options)
+        panel, cautions = models[study](options)
     else:
         found = loading.load(study, options, any_study=True)
         panel, cautions = found.panel, found.cautions
     for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
+        warnings.warn(str(caution), stacklevel=2)
     return panel

@@ -13,6 +13,7 @@ import xarray as xr
 
 from empirics.comparison._recovery import AsEstimated, Recovery
 from empirics.comparison.alignment import Alignment, align
+from empirics.core.cautions import Caution, Code
 from empirics.core.result import Result
 from empirics.errors import EmpiricsError
 from empirics.plots.style import PERIOD_NAMES, label
@@ -40,8 +41,8 @@ class Comparison(Result):
         self._pair, self._turned = pair, turned
         self.model, self.data, self.missing = pair.model, pair.data, pair.missing
 
-    def _adding(self, others: Mapping[str, Comparison]) -> Comparison:
-        """Add missing variables, each from the comparison that it names."""
+    def adding(self, others: Mapping[str, Comparison]) -> Comparison:
+        """Internal: add missing variables, each from the comparison that it names."""
 
         def joined(side: str) -> Responses:
             added = [getattr(c, side).select(variables=[name]) for name, c in others.items()]
@@ -89,7 +90,8 @@ class Comparison(Result):
         names = ["variable", "horizons", "inside", "same_sign", "distance", "rank", "regime"]
         return pd.DataFrame(rows, columns=names).dropna(axis=1, how="all")
 
-    def _scaling(self) -> str:
+    def scaling(self) -> str:
+        """Internal: say what sets the scale."""
         pair, unit = self._pair, PERIOD_NAMES[self.data.periods_per_year]
         when = f"{pair.unit_horizon} {unit}s after the shock" if pair.unit_horizon else "on impact"
         return f"Both sides are scaled to a unit effect on {label(pair.unit_variable)} {when}."
@@ -104,22 +106,25 @@ class Comparison(Result):
             for _, row in self.fit[self.fit["variable"] == "all"].iterrows()
         ]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
         cautions = []
         if self.missing:
-            cautions.append(f"Not compared, because the data lack them: {', '.join(self.missing)}.")
+            text = f"Not compared, because the data lack them: {', '.join(self.missing)}."
+            cautions.append(Caution(Code.STAND_IN, text))
         if self._turned:
-            cautions.append(
+            text = (
                 f"On one side the shock lowers {label(self._pair.unit_variable)} where the scale "
                 "is set, so the scaling turns that side's responses over."
             )
+            cautions.append(Caution(Code.SIGN, text))
         if bool((self._edges()[0] <= 0).any()):
-            cautions.append(
-                f"The data's band for the effect on {label(self._pair.unit_variable)} that "
-                "sets the "
-                "scale includes zero. The bands are then wide, and lying inside them says little."
+            text = (
+                f"The data's band for the effect on {label(self._pair.unit_variable)} that sets "
+                "the scale includes zero. The bands are then wide, and lying inside them says "
+                "little."
             )
+            cautions.append(Caution(Code.WEAKLY_IDENTIFIED, text))
         return cautions
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from empirics.comparison.samples import correlation, over_samples, spread_of
 from empirics.core.bands import band_of
+from empirics.core.cautions import Caution, Code, coded
 from empirics.core.result import Result
 from empirics.core.types import Array, Progress
 from empirics.responses import Responses
@@ -65,9 +66,9 @@ class Recovery(Result):
             for row in spread_of(self.samples).itertuples()
         ]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return [*self.notes, *self.failures]
+        return [*coded(Code.ASSUMED, self.notes), *coded(Code.FAILED, self.failures)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``recovery``, the spread of each measure, and ``samples``."""

@@ -5,14 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
+from studies import registry
 from studies.cli._app import ON_DATA, SOURCE, WORK, app, option, run_study, with_options
 from studies.cli._terminal import say
 from studies.inputs.options import Options
-from studies.models import NAMES
 
+_MODELS = registry.models()
+_CALIBRATED = ", ".join(name for name, paper in _MODELS.items() if paper.calibrate)
+_ESTIMATED = ", ".join(name for name, paper in _MODELS.items() if paper.estimate)
 Name = Annotated[
     str | None,
-    typer.Argument(metavar="NAME", help=f"{', '.join(NAMES)}, or FILE.py:CLASS for your own."),
+    typer.Argument(metavar="NAME", help=f"{', '.join(_MODELS)}, or FILE.py:CLASS for your own."),
 ]
 Changes = Annotated[
     list[str] | None,
@@ -52,7 +55,7 @@ def model(
     name: Name = None,
     changes: Changes = None,
     targets: Annotated[
-        list[str] | None, option("MOMENT=VALUE", "tang-zhang: calibrate to this.", "--target")
+        list[str] | None, option("MOMENT=VALUE", f"Calibrate to this: {_CALIBRATED}.", "--target")
     ] = None,
     free: Annotated[
         list[str] | None, option("KEY", "A parameter that the calibration moves.")
@@ -65,7 +68,7 @@ def model(
     )
 
 
-@app.command(**_OWN_HELP)
+@app.command(**_OWN_HELP, help=f"Fit a model to data: {_ESTIMATED}.")
 @with_options(*ON_DATA)
 def estimate(
     options: Options,
@@ -74,7 +77,7 @@ def estimate(
     changes: Changes = None,
     asks_help: Help = False,
 ) -> None:
-    """Fit ms-olg, miao-wang-xu or guerron-hirano-jinnai to data."""
+    """Fit a model to data."""
     _run_on_model("estimate", options, context, name, asks_help, changes=changes)
 
 
@@ -127,7 +130,7 @@ def replicate(
         list[str] | None,
         option(
             "NAME",
-            "Only tang-zhang, ciccarone, miao-wang-xu, guerron-hirano-jinnai or larin.",
+            f"Only these: {', '.join(registry.papers())}.",
             "--paper",
         ),
     ] = None,

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from studies import registry
 from studies.cli._app import READING, WORK, app, option, run_study, with_options
 from studies.inputs.options import Options
 
@@ -26,7 +27,7 @@ def monitor(
         list[str] | None,
         option(
             "NAME",
-            "Only these: gap, regimes, explosive, guerron-hirano-jinnai, miao-wang-xu.",
+            f"Only these: {', '.join(registry.gauges())}.",
             "--method",
         ),
     ] = None,

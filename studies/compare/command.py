@@ -1,38 +1,28 @@
 """Do a model's responses match the data's?"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
-from empirics.comparison import Comparison, Recovery, compare, hp_moments, recover, recover_regimes
+from empirics.comparison import Comparison, compare, hp_moments
 from empirics.comparison.alignment import RATES
 from empirics.comparison.samples import over_samples
+from empirics.core.cautions import Code
+from empirics.core.checks import one_of
 from empirics.core.panel import CODES, periods_per_year
 from empirics.errors import EmpiricsError
 from empirics.plots.style import PERIOD_NAMES, label
 from empirics.structural import Simulation, StructuralModel
+from studies import registry
+from studies.compare.evidence import Evidence
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.models import commands as structural
-from studies.regimes import command as regimes
 from studies.report.content import Report
 from studies.report.steps import flagging, given, open_report
-from studies.shocks import command as shocks
 from studies.shocks import robustness
 
-_SAMPLES = {"shocks": 200, "regimes": 20}
 _MOMENT_SAMPLES = 50
-
-
-def with_checks(found: Comparison, model: StructuralModel, fitted: shocks.Fitted) -> Comparison:
-    """Add the model's variables that the data have only as checks, each from its own VAR."""
-    data, others = fitted.inputs, {}
-    for name in found.missing:
-        if name in data.checks and data.spec.checks[name].replaces in data.panel:
-            own = robustness.variant(name, data, fitted.result.model).fit(**fitted.drawing)
-            others[name] = compare(model, own.responses)
-    return found._adding(others)
 
 
 def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption: str) -> None:
@@ -107,34 +97,33 @@ def study(
 ) -> Report:
     """Make the report of ``bubbles compare``."""
     model = structural.build(name, changes)
-    method, running = model.counterpart.method, given(vars(options), "seed", "jobs", "progress")
+    running = given(vars(options), "seed", "jobs", "progress")
     model.steady_state()  # Parameters without an equilibrium are refused before the long work.
-    fitted = shocks.fit(options) if method == "shocks" else regimes.fit(options)
-    data, responses = fitted.inputs, fitted.result.responses
+    offering = {key: m.evidence for key, m in registry.methods().items() if m.evidence}
+    one_of("method for a counterpart", model.counterpart.method, offering)
+    evidence: Evidence = offering[model.counterpart.method](options)
+    data, responses = evidence.inputs, evidence.responses
     report = open_report("compare", f"{model.title} against the data", data, options)
-    report.cautions += fitted.cautions
+    report.cautions += evidence.cautions
+    report.leftovers = evidence.checkpoints
     structural.add_model(report, name, model)
-    found = main = compare(model, responses)
-    if isinstance(fitted, shocks.Fitted):
+    found = compare(model, responses)
+    if evidence.completed:
         with flagging([], options):
-            found = with_checks(main, model, fitted)
-    else:
-        report.leftovers = fitted.checkpoints
+            found = evidence.completed(found, model)
     report.findings, report.cautions = found.findings(), report.cautions + found.cautions()
     report.headline["fit"] = found.fit[found.fit["variable"] == "all"].to_dict("records")
-    shock = (
-        "the bubble shock of max-FEV" if method == "shocks" else "the switching SVAR's tightening"
-    )
     report.section(
         "The model's own responses",
-        f"The model's shock '{model.counterpart.shock}' stands beside {shock}. {found._scaling()} "
+        f"The model's shock '{model.counterpart.shock}' stands beside {evidence.shock}. "
+        f"{found.scaling()} "
         f"A horizon is a {PERIOD_NAMES[found.data.periods_per_year]}: shorter periods are "
         "averaged, and rates added up. The scale's horizon is the one that holds quarter "
         f"{model.counterpart.unit_horizon}.",
     )
     _show(report, found, data, "", "The model over the data's estimate and band.")
 
-    count, periods = samples or _SAMPLES[method], len(data.panel)
+    count, periods = samples or evidence.samples, len(data.panel)
     report.settings["samples"] = count
     report.section(
         "Like for like",
@@ -142,10 +131,10 @@ def study(
         "as the data are. Its biases then fall on both sides.",
     )
     try:
-        recovery = _like_for_like(model, fitted, count, running)
+        recovery = evidence.like_for_like(model, count, **running)
         alike = compare(recovery, responses)
     except EmpiricsError as error:
-        report.cautions.append(f"There is no like-for-like comparison. {error}")
+        report.caution(Code.FAILED, f"There is no like-for-like comparison. {error}")
     else:
         report.text(
             *recovery.cautions(), *(c for c in alike.cautions() if c not in found.cautions())
@@ -166,28 +155,3 @@ def study(
         _moments(report, model, data, options)
     structural.add_parameters(report, model)
     return report
-
-
-def _like_for_like(
-    model: StructuralModel, fitted: shocks.Fitted | regimes.Fitted, samples: int, running: dict
-) -> Recovery:
-    """Use the data's variables and, at the same frequency, the data's settings."""
-    own, year = fitted.result.model, periods_per_year(fitted.inputs.panel.index)
-    common: dict[str, Any] = running | {"variables": list(own.panel)}
-    horizon = max(own.horizon * model.periods_per_year // year, 1)
-    same: dict[str, Any] = (
-        {"lags": own.lags, "discount": own.discount} if year == model.periods_per_year else {}
-    )
-    if isinstance(fitted, regimes.Fitted):
-        svar = fitted.result.model.switching
-        return recover_regimes(
-            model, samples, len(own.panel), svar=svar, horizon=horizon, **common, **same
-        )
-    if same:
-        same |= {
-            k: v
-            for k, v in fitted.result.model._settings.items()
-            if k not in ("controls", "exclude")
-        }
-    settings: dict[str, Any] = {"horizon": horizon} | model.estimator_settings() | same
-    return recover(model, samples, len(own.panel), **common, **settings)

@@ -5,16 +5,14 @@ import importlib.util
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from empirics import structural
 from empirics.core.checks import unknown_name
 from empirics.errors import EmpiricsError
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import PERIOD_NAMES, label
 from empirics.structural import StructuralModel
+from studies import registry
 from studies.inputs.options import Options, StudyError
-from studies.models import NAMES, package
 from studies.report.content import Report
 from studies.report.steps import listed
 
@@ -24,11 +22,12 @@ _MOST_PANELS = 12
 
 def model_class(name: str) -> type[StructuralModel]:
     """Return a built-in model, or run ``FILE.py`` and return its class ``CLASS``."""
-    if name in NAMES:
-        return getattr(structural, NAMES[name])
+    known = registry.models()
+    if name in known:
+        return known[name].model_class.load()
     file, _, attribute = name.rpartition(":")
     if not file.endswith(".py"):
-        raise StudyError(f"{unknown_name('model', name, NAMES)} For your own, write FILE.py:CLASS.")
+        raise StudyError(f"{unknown_name('model', name, known)} For your own, write FILE.py:CLASS.")
     spec = importlib.util.spec_from_file_location("_own_model", file)
     if spec is None or spec.loader is None or not Path(file).is_file():
         raise StudyError(f"There is no file {file}. Check the path.")
@@ -89,9 +88,10 @@ def add_parameters(report: Report, model: StructuralModel) -> None:
 
 
 def _calibrated(
-    model: Any, name: str, targets: Sequence[str], free: Sequence[str]
+    model: StructuralModel, name: str, targets: Sequence[str], free: Sequence[str]
 ) -> StructuralModel:
-    if not hasattr(model, "calibrate"):
+    paper = registry.models().get(name)
+    if paper is None or paper.calibrate is None:
         raise StudyError(f"'{name}' has no calibration. Drop --target and --free.")
     try:
         values = {key: float(value) for key, value in _pairs(targets, "--target").items()}
@@ -99,7 +99,7 @@ def _calibrated(
         raise
     except ValueError:
         raise StudyError(f"--target takes MOMENT=NUMBER, not {listed(list(targets))}.") from None
-    return model.calibrate(values, list(free))
+    return paper.calibrate(model, values, list(free))
 
 
 def describe(
@@ -119,7 +119,8 @@ def describe(
     report = Report("model", model.title, " · ".join([f"A period is a {unit}", *changes]))
     add_model(report, name, model)
     unused = [f"--{key}" for key in ("spec", "start", "end", "draws") if getattr(options, key)]
-    if unused and name != "larin":
+    paper = registry.models().get(name)
+    if unused and not (paper and paper.describes_data):
         report.cautions.append(
             f"Not used, since this report needs no data or draws: {listed(unused)}."
         )
@@ -143,8 +144,8 @@ def describe(
         own = responses.select(variables=responses.variables[:_MOST_PANELS])
         safe = shock if shock.isidentifier() else str(number)
         report.figure(f"irf_{safe}", own.plot(shock), f"Responses to the shock: {label(shock)}.")
-    if name in NAMES:
-        package(name).describe(model, report, options)
+    if paper:
+        paper.describe(model, report, options)
     _add_simulation(report, model, options)
     add_parameters(report, model)
     return report
@@ -177,17 +178,13 @@ def _add_simulation(report: Report, model: StructuralModel, options: Options) ->
     )
 
 
-def _is_estimated(name: str) -> bool:
-    return name in NAMES and hasattr(package(name), "estimate")
-
-
 def estimate(options: Options, name: str, changes: Sequence[str] = ()) -> Report:
     """Make the report of ``bubbles estimate``."""
     model = build(name, changes)
-    if not _is_estimated(name):
-        estimated = list(filter(_is_estimated, NAMES))
+    estimated = {key: paper.estimate for key, paper in registry.models().items() if paper.estimate}
+    if name not in estimated:
         raise StudyError(
-            f"'{name}' is calibrated, not estimated. Estimate {listed(estimated)}, or run "
+            f"'{name}' is calibrated, not estimated. Estimate {listed(list(estimated))}, or run "
             f"'bubbles compare {name}'."
         )
-    return package(name).estimate(model, options)
+    return estimated[name](model, options)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from empirics.core.cautions import collecting
+from empirics.core.cautions import Code, collecting
 from empirics.core.panel import periods_per_year
 from empirics.core.parallel import run_tasks
 from empirics.dating.spells import spans
@@ -18,8 +18,6 @@ from studies.monitor.readings import Reading
 from studies.report.content import Report
 
 _YEARS = 30
-_DRAWS = {"gap": 0, "regimes": 2000, "explosive": 300, "guerron-hirano-jinnai": 0}
-"""Each past reading needs its estimate only, so it takes fewer draws than today's."""
 _THEN = "as it stood then"
 
 
@@ -39,7 +37,7 @@ def _dates(readings: dict[str, Reading], start: str | None, step: int | None) ->
 def _past(options: Options, readings: dict[str, Reading], dates: pd.PeriodIndex) -> pd.DataFrame:
     def read(task: tuple[str, pd.Period]) -> tuple[object, ...]:
         name, when = task
-        own = replace(options, jobs=1, progress=None, draws=_DRAWS.get(name))
+        own = replace(options, jobs=1, progress=None, draws=METHODS[name].backtest_draws)
         outcome = attempt(name, as_of(own, str(when)))
         if isinstance(outcome, Exception):
             return name, when, None, np.nan, None, str(outcome)
@@ -150,6 +148,7 @@ def add(
     )
     report.findings.append(f"Episodes called at the time, and false alarms: {record}.")
     if failed := int(scores["failed"].sum()):
-        report.cautions.append(
-            f"Past readings that failed: {failed}. tables/backtest.csv gives each reason."
+        report.caution(
+            Code.FAILED,
+            f"Past readings that failed: {failed}. tables/backtest.csv gives each reason.",
         )

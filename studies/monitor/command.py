@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Code, coded
 from empirics.core.checks import unknown_name
 from empirics.core.panel import stretch
 from empirics.dating.spells import episodes, in_words, spans
@@ -19,10 +20,20 @@ from studies.inputs.options import Options, StudyError
 from studies.inputs.recipes import period
 from studies.inputs.spec import Spec, load_spec
 from studies.monitor import _backtest, _timeline
-from studies.monitor._methods import METHODS, NotApplicableError, as_of, attempt
-from studies.monitor.readings import Limit, Reading
+from studies.monitor._methods import METHODS, as_of, attempt
+from studies.monitor.readings import NotApplicableError, Reading
 from studies.report.content import Report
 from studies.report.steps import listed
+
+LIMITS = {
+    Code.STAND_IN: "uses stand-ins for the papers' series",
+    Code.UNCONVERGED: "rests on chains that have not converged",
+    Code.STALE: "uses stale or cached downloads",
+    Code.UNITS: "has a column whose units look wrong",
+    Code.NO_BOOM: "finds regimes that hardly differ in price growth",
+    Code.HINDSIGHT: "tends to see a bubble only after it has burst",
+}
+"""What the top of the page says of a method that has such a caution, after "This method"."""
 
 
 def _latest(name: str, outcome: Reading | Exception, today: pd.Period) -> dict[str, Any]:
@@ -196,7 +207,9 @@ def study(
         "vintage": options.vintage,
         "draws": options.draws,
     }
-    report.inputs = list({o["series"]: o for r in readings.values() for o in r.origins}.values())
+    report.inputs = list(
+        {o["series"]: o for r in readings.values() for o in r.data.origins}.values()
+    )
     report.table("latest", pd.DataFrame(rows))
     _warn(report, readings, options)
 
@@ -226,16 +239,21 @@ def study(
 
 def _warn(report: Report, readings: dict[str, Reading], options: Options) -> None:
     """Flag, in brief, what the section of cautions by method gives in full."""
-    for limit in Limit:
-        if hit := [METHODS[name].title for name, r in readings.items() if limit in r.limits]:
+    codes = {
+        name: {caution.code for caution in coded(Code.INTERPRETATION, reading.cautions)}
+        for name, reading in readings.items()
+    }
+    for code, words in LIMITS.items():
+        if hit := [METHODS[name].title for name in readings if code in codes[name]]:
             subject = "Each of these" if len(hit) > 1 else "This method"
-            report.cautions.append(f"{subject} {limit.value}: {'; '.join(hit)}.")
+            report.caution(code, f"{subject} {words}: {'; '.join(hit)}.")
     if any("bundled" in origin["file"] for origin in report.inputs):
-        report.cautions.append(
-            "The bundled data end in 2022 and 2023. For today's, use --data live."
+        report.caution(
+            Code.STALE, "The bundled data end in 2022 and 2023. For today's, use --data live."
         )
     if options.as_of and not options.vintage:
-        report.cautions.append(
+        report.caution(
+            Code.HINDSIGHT,
             f"Nothing dated after {options.as_of} was used, but earlier figures include later "
-            "revisions. With --data live and FRED_API_KEY, FRED's series are those of the time."
+            "revisions. With --data live and FRED_API_KEY, FRED's series are those of the time.",
         )

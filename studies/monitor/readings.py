@@ -1,29 +1,20 @@
-"""What one method contributes to the monitor."""
+"""What one method contributes to the monitor, and the data that it reads for that."""
 
-from dataclasses import dataclass, field
-from enum import Enum
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from empirics.core.cautions import Caution
+from studies.inputs import loading
 from studies.inputs.loading import Inputs
+from studies.inputs.options import Options, StudyError
+from studies.inputs.recipes import period
+from studies.inputs.spec import load_spec
 
 
-class Limit(Enum):
-    """What the top of the monitor's page says of a method, after "This method"."""
-
-    STAND_INS = "uses stand-ins for the papers' series"
-    UNCONVERGED = "rests on chains that have not converged"
-    STALE = "uses stale or cached downloads"
-    UNITS = "has a column whose units look wrong"
-    NO_BOOM = "finds regimes that hardly differ in price growth"
-    HINDSIGHT = "tends to see a bubble only after it has burst"
-
-
-def limits_of(data: Inputs, **others: object) -> frozenset[Limit]:
-    """Return the limits of these data, and those others, named in lower case, that are true."""
-    flags = {"stand_ins": data.stand_ins, "stale": data.stale} | others
-    return frozenset(Limit[name.upper()] for name, flag in flags.items() if flag)
+class NotApplicableError(StudyError):
+    """The user's data do not hold what a method needs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,32 +24,86 @@ class Reading:
     Attributes
     ----------
     values : Series
-        The measure on a PeriodIndex: a probability from 0 to 1, or percent of the price.
+        The measure on a PeriodIndex, in its gauge's unit.
+    threshold : float or Series
+        The level above which the method fires.
+    flags : Series of bool
+        The periods in which it fires. A value may be above the threshold and not yet confirmed.
+    data : Inputs
+        What was read.
+    cautions : list of Caution
+        Those of the data and of the method.
     lower, upper : Series or None
-        A band around it.
+        A band around the values.
     band : str
         What the band covers, such as "68% of posterior draws".
-    flags : Series of bool
-        The periods that the method calls bubbly.
-    cautions : list of str
-        Stand-ins, treated periods, poor convergence.
-    origins : list of dict
-        Origin and hash of each series used.
     beside : Series or None
         A second, named line for the same panel.
     detail : str
         What else to say of the latest period.
-    limits : frozenset of Limit
-        The gravest of the cautions.
     """
 
     values: pd.Series
+    threshold: float | pd.Series
+    flags: pd.Series
+    data: Inputs
+    cautions: list[Caution] = field(default_factory=list)
     lower: pd.Series | None = None
     upper: pd.Series | None = None
     band: str = ""
-    flags: pd.Series = field(default_factory=lambda: pd.Series(dtype=bool))
-    cautions: list[str] = field(default_factory=list)
-    origins: list[dict[str, Any]] = field(default_factory=list)
     beside: pd.Series | None = None
     detail: str = ""
-    limits: frozenset[Limit] = frozenset()
+
+
+def refuse_other_data(options: Options, model: str) -> None:
+    """Refuse a user's own data for a model whose calibration is for the US."""
+    if options.spec or options.panel:
+        raise NotApplicableError(
+            f"It is calibrated to the US. For other data: bubbles estimate {model}."
+        )
+
+
+def latest_inputs(
+    study: str,
+    options: Options,
+    *,
+    needed: Sequence[str] = (),
+    only: Sequence[str] = (),
+    without: Sequence[str] = (),
+    **defaults: object,
+) -> Inputs:
+    """Build a study's panel up to the latest period, from the variables that it can use.
+
+    Parameters
+    ----------
+    study : str
+        The built-in spec, which a user's spec or panel replaces.
+    options : Options
+        What the user asked for.
+    needed, only, without : sequence of str
+        The variables that must be there; the only ones to keep, if any; and those to leave out.
+    **defaults
+        Settings that apply unless the spec gives them.
+    """
+    spec = load_spec(study, options.spec, options.spec_text)
+    if options.panel:
+        data = loading.load(study, replace(options, end=None), any_study=True)
+        offered = list(data.panel)
+    else:
+        # Optional series, such as counts of firms, are years late and would hold the rest back.
+        offered = [name for name, recipe in spec.variables.items() if not recipe.optional]
+    names = [name for name in offered if name in (only or offered) and name not in without]
+    absent = [name for name in needed if name not in names]
+    if absent or not names:
+        lacking = ", ".join(absent) or " and ".join(only[:2])
+        raise NotApplicableError(f"It needs {lacking}, which these data lack.")
+
+    settings = defaults | (spec.settings if spec.study == study else {})
+    if options.panel:
+        last = period(options.as_of or "2199", "monthly", "end")
+        panel = data.panel.loc[data.panel.index.asfreq("M", "end") <= last, names]
+        changed = data.spec.model_copy(update={"settings": settings})
+        return replace(data, spec=changed, panel=panel, extended=panel)
+    variables = {name: spec.variables[name] for name in names}
+    changes = {"variables": variables, "checks": {}, "settings": settings}
+    return loading.build(spec.model_copy(update=changes), options)

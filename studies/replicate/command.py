@@ -7,22 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from empirics.core.checks import unknown_name
+from studies import registry
 from studies.inputs.options import Options, StudyError
-from studies.models import package
 from studies.models.scoring import marked_verdicts
 from studies.report.content import Report
 
-PAPERS = {
-    "tang-zhang": ("Tang and Zhang (2021)", "tang-zhang"),
-    "ciccarone": ("Ciccarone et al. (2023)", "ms-olg"),
-    "miao-wang-xu": ("Miao, Wang and Xu (2012)", "miao-wang-xu"),
-    "guerron-hirano-jinnai": (
-        "Guerron-Quintana, Hirano and Jinnai (2023)",
-        "guerron-hirano-jinnai",
-    ),
-    "larin": ("Larin (2016)", "larin"),
-}
-"""Each paper's title and its model."""
+PAPERS = registry.papers()
 _VERDICTS = ["reproduced", "differs", "needs data"]
 _NOISE = 0.25
 """The share of its tolerance by which a simulated value may differ on another processor."""
@@ -30,11 +20,10 @@ _FITTED = "Fitted, so not independent."
 
 
 def _score(paper: str, options: Options) -> pd.DataFrame:
-    title, model = PAPERS[paper]
-    own = replace(options.under(title), out=None)
+    own = replace(options.under(PAPERS[paper].citation), out=None)
     if own.progress:
         own.progress("Solving", 0, 1)
-    table = package(model).scorecard(own)
+    table = PAPERS[paper].scorecard(own)
     table.loc[table["fitted"], "note"] = (f"{_FITTED} " + table["note"]).str.strip()
     table.insert(0, "paper", paper)
     return table
@@ -56,10 +45,10 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
     for paper, card in cards.items():
         counts = card["verdict"][~card["fitted"]].value_counts().reindex(_VERDICTS, fill_value=0)
         fitted = int(card["fitted"].sum())
-        rows.append((PAPERS[paper][0], *counts, fitted))
+        rows.append((PAPERS[paper].citation, *counts, fitted))
         report.headline[paper] = counts.to_dict() | {"fitted": fitted}
         report.findings.append(
-            f"{PAPERS[paper][0]}: {counts.iloc[0]} reproduced, {counts.iloc[1]} differ and "
+            f"{PAPERS[paper].citation}: {counts.iloc[0]} reproduced, {counts.iloc[1]} differ and "
             f"{counts.iloc[2]} need data."
             + f" {fitted} more are fitted, and not counted."
             * bool(fitted)
@@ -87,7 +76,7 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
     )
     report.table("scorecard", pd.concat(cards.values(), ignore_index=True))
     for paper, card in cards.items():
-        report.section(PAPERS[paper][0])
+        report.section(PAPERS[paper].citation)
         # Many rows share one note: give each note once, and point to it.
         notes = {
             note: f"({i})"

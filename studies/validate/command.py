@@ -7,12 +7,13 @@ import pandas as pd
 
 from empirics.comparison import Recovery
 from empirics.comparison.alignment import align
+from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError
 from empirics.plots.distributions import plot_distributions
 from empirics.plots.responses import plot_responses
 from empirics.structural import StructuralModel
+from studies import registry
 from studies.inputs.options import Options, StudyError
-from studies.models import NAMES
 from studies.models import commands as structural
 from studies.report.content import Report
 from studies.report.steps import listed
@@ -82,7 +83,7 @@ def _true_against_estimated(
 
 
 def _describe(report: Report, model: StructuralModel, method: str, trial: Trial) -> None:
-    key, found = method.lower().replace("-", "_"), trial.found
+    key, found = trial.examination.key, trial.found
     report.section(method)
     sets = {
         "With bubbles": found.samples.dropna(axis=1, how="all").drop(
@@ -103,9 +104,14 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
         found.tables()["recovery"],
         "Each measure's median, 5th and 95th percentile, and mean.",
     )
-    if {"max-FEV": "shocks", "MS-SVAR": "regimes"}.get(method) == model.counterpart.method:
+    if trial.method == model.counterpart.method:
         _true_against_estimated(report, model, found, "irf")
-    if method == "max-FEV" and trial.placebo and trial.placebo.estimated and found.estimated:
+    if (
+        trial.examination.draws_placebo
+        and trial.placebo
+        and trial.placebo.estimated
+        and found.estimated
+    ):
         both = {"With bubbles": found.estimated, "Placebo": trial.placebo.estimated}
         report.figure(
             "irf_placebo",
@@ -144,13 +150,13 @@ def _all(options: Options, samples: int, periods: int) -> Report:
     report = Report("validate", "Every method against every model", f"Samples of {periods} periods")
     report.section("The table")
     tables, notes = [], []
-    for name in NAMES:
+    for name in registry.models():
         trials = run_trials(
             structural.build(name, ()), samples, periods, options.for_model(name), report
         )
         tables.append(scores(name, trials))
         notes += [f"{name}: {note}" for note in notes_of(trials)]
-        report.cautions += [f"{name}: {failure}" for failure in failures_of(trials)]
+        report.cautions += [failure.about(name) for failure in failures_of(trials)]
     table = pd.concat(tables, ignore_index=True)
     _add_scores(report, table)
     for method, rows in table.groupby("method", sort=False):
@@ -169,8 +175,9 @@ def _all(options: Options, samples: int, periods: int) -> Report:
                     + "."
                 )
         report.findings.append(f"{method}. {' '.join(parts)}")
-    report.cautions.append(
-        "Each model rests on assumed parameters and mappings, which 'bubbles model NAME' lists."
+    report.caution(
+        Code.ASSUMED,
+        "Each model rests on assumed parameters and mappings, which 'bubbles model NAME' lists.",
     )
     report.section("How the samples were made", *notes)
     return report

@@ -160,9 +160,9 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_scorecard_check_fails_when_a_row_is_lost(bubbles, tmp_path, monkeypatch):
-    from studies.models import ms_olg
+    from studies.models.ms_olg import _claims
 
-    monkeypatch.setattr(ms_olg, "scorecard", ms_olg._data_claims.data_scorecard)
+    monkeypatch.setattr(_claims, "scorecard", _claims.data_scorecard)
     (tmp_path / "old.csv").write_text(
         "paper,item,verdict,computed\nciccarone,Table B1: three variance regimes beat "
         "two,reproduced,1\n"

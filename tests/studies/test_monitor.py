@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from studies import monitor
+from empirics.core.cautions import Code
 from studies.inputs.options import Options
+from studies.monitor import command as monitor
 from studies.monitor._backtest import calls
-from studies.monitor.readings import Limit
+from studies.monitor.command import LIMITS
 from tests.simulated import bubble_economy, switching_economy
 
 
@@ -43,9 +44,9 @@ def test_as_of_uses_nothing_later(tmp_path):
 def test_the_pandemic_breaks_no_method():
     report = monitor.study(Options(draws=200))
     latest, warned = report.tables["latest"], {c.partition(": ")[0]: c for c in report.cautions}
-    assert warned[f"This method {Limit.UNCONVERGED.value}"].endswith("MS-SVAR high finance.")
-    assert warned[f"Each of these {Limit.STAND_INS.value}"].count(";") == 3
-    assert not any(Limit.UNITS.value in text or Limit.STALE.value in text for text in warned)
+    assert warned[f"This method {LIMITS[Code.UNCONVERGED]}"].endswith("MS-SVAR high finance.")
+    assert warned[f"Each of these {LIMITS[Code.STAND_IN]}"].count(";") == 3
+    assert not any(LIMITS[Code.UNITS] in text or LIMITS[Code.STALE] in text for text in warned)
     assert all(date.year >= 2022 for date in latest["date"]) and np.isfinite(latest["value"]).all()
 
 
@@ -85,4 +86,4 @@ def test_odd_units_reach_the_top_of_the_page(tmp_path):
     panel = switching_economy()[0]
     panel.assign(policy_rate=panel["policy_rate"] + 5).to_csv(tmp_path / "p.csv")
     report = monitor.study(Options(panel=tmp_path / "p.csv", draws=100), methods=["regimes"])
-    assert f"This method {Limit.UNITS.value}: MS-SVAR high finance." in report.cautions
+    assert f"This method {LIMITS[Code.UNITS]}: MS-SVAR high finance." in report.cautions

@@ -65,11 +65,11 @@ class Observed:
     @classmethod
     def of(cls, inputs: Inputs) -> Observed:
         """Check the inputs and gather their series."""
-        settings, panel = loading.spec.settings_as(Settings), loading.panel
-        if loading.spec.frequency != "quarterly":
-            raise StudyError(f"This model is quarterly, but the data are {loading.spec.frequency}.")
-        series = loading.extended.combine_first(
-            pd.DataFrame(loading.checks) if loading.checks else panel
+        settings, panel = inputs.spec.settings_as(Settings), inputs.panel
+        if inputs.spec.frequency != "quarterly":
+            raise StudyError(f"This model is quarterly, but the data are {inputs.spec.frequency}.")
+        series = inputs.extended.combine_first(
+            pd.DataFrame(inputs.checks) if inputs.checks else panel
         )
         names = [str(n) for n in dict.fromkeys([*panel, *series]) if str(n).endswith("ratio")]
         if GROWTH not in panel or not names:
@@ -80,21 +80,21 @@ class Observed:
             )
         main = settings.ratio or names[0]
         for name in [main, *settings.smoothing]:
-            if name not in (names if name == main else [*names, *loading.spec.checks]):
+            if name not in (names if name == main else [*names, *inputs.spec.checks]):
                 raise StudyError(unknown_name("ratio in these data called", name, names))
         blank = pd.PeriodIndex(
             [period(q, "quarterly", "start") for q in settings.missing], freq="Q"
         )
         series.loc[series.index.isin(blank)] = float("nan")
 
-        cautions, counts = list(loading.cautions), series.loc[panel.index].count()
+        cautions, counts = list(inputs.cautions), series.loc[panel.index].count()
         if len(blanked := panel.index.intersection(blank)):
             cautions.append(
                 f"The observations of {spell(blanked)} are treated as missing, in the trend and in "
                 "the filter: the model's shocks cannot produce swings like the pandemic's."
             )
         others = [name for name in names if name != main and counts[name] >= MIN_QUARTERS]
-        wanted = [name for name in loading.spec.checks if name.endswith("ratio") and loading.checks]
+        wanted = [name for name in inputs.spec.checks if name.endswith("ratio") and inputs.checks]
         if lacking := [n for n in dict.fromkeys([*names, *wanted]) if n not in [main, *others]]:
             cautions.append(
                 f"Not dated, because the data hold too little of them: {', '.join(lacking)}. "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Caution, Code
 from empirics.dating.spells import episodes, spans
 from empirics.plots.series import Chart, plot_series
 from empirics.structural import GuerronHiranoJinnaiFit
@@ -17,7 +18,7 @@ from studies.inputs.spec import load_spec
 from studies.models import estimation
 from studies.models.guerron_hirano_jinnai import _versions as versions
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
-from studies.monitor.readings import Reading, limits_of
+from studies.monitor.readings import Reading, refuse_other_data
 from studies.report.content import Report
 from studies.report.steps import flagging
 
@@ -157,6 +158,7 @@ def reading(options: Options) -> Reading:
     always Shiller's series, because Wilshire's is no longer published. With
     ``options.draws`` at 0 there is no band.
     """
+    refuse_other_data(options, SPEC)
     spec = load_spec(SPEC)
     stock = spec.variables["stock_ratio"].stand_in
     changes = {"variables": spec.variables | {"stock_ratio": stock}, "checks": {}, "end": "latest"}
@@ -166,16 +168,25 @@ def reading(options: Options) -> Reading:
     chance = fit.probabilities["bubbly"]
     lower, upper = (None, None) if options.draws == 0 else fit._band("bubbly")
     cautions = [
-        f"Stand-in for the Wilshire 5000: {observed.title('stock_ratio')}.",
-        "The calibration and the measurement equations are reconstructed, and were chosen to give "
-        "the paper's dates. The Hodrick-Prescott trend bends towards the latest quarters, so a "
-        "bubble tends to show only after it has burst: a low probability now is weak evidence.",
+        Caution(Code.STAND_IN, f"Stand-in for the Wilshire 5000: {observed.title('stock_ratio')}."),
+        Caution(
+            Code.HINDSIGHT,
+            "The calibration and the measurement equations are reconstructed, and were chosen to "
+            "give the paper's dates. The Hodrick-Prescott trend bends towards the latest quarters, "
+            "so a bubble tends to show only after it has burst: a low probability now is weak "
+            "evidence.",
+        ),
         *observed.cautions,
         *fit._misfits(),
     ]
     return Reading(
-        chance, lower, upper, "68% of an approximate posterior around the mode", chance > 0.5,
-        cautions, observed.inputs.origins,
+        chance,
+        0.5,
+        chance > 0.5,
+        observed.inputs,
+        cautions,
+        lower,
+        upper,
+        "68% of an approximate posterior around the mode",
         detail="The band covers the parameters only, and this method sees bubbles late.",
-        limits=limits_of(observed.inputs, stand_ins=True, hindsight=True),
-    )  # fmt: skip
+    )

@@ -1,6 +1,13 @@
 """Larin (2016): the life-cycle economy with bubbles."""
 
-from studies.models.larin._claims import scorecard
-from studies.models.larin._report import describe
+from studies.registry import Lazy, Paper
 
-__all__ = ["describe", "scorecard"]
+PAPER = Paper(
+    name="larin",
+    citation="Larin (2016)",
+    model="larin",
+    model_class=Lazy(__name__, "empirics.structural:Larin"),
+    describe=Lazy(__name__, "._report:describe"),
+    scorecard=Lazy(__name__, "._claims:scorecard"),
+    describes_data=True,
+)

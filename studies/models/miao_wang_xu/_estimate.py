@@ -15,7 +15,7 @@ from studies.models import estimation, scoring
 from studies.models.miao_wang_xu import _history as history
 from studies.models.miao_wang_xu._data import NAME, Data, load
 from studies.models.miao_wang_xu._variances import add_variances
-from studies.monitor.readings import Reading, limits_of
+from studies.monitor.readings import Reading, refuse_other_data
 from studies.report.content import Report
 from studies.report.steps import flagging
 
@@ -159,6 +159,7 @@ def reading(options: Options) -> Reading:
     The model is estimated on the built-in spec up to ``options.end``, by default the latest
     quarter. A quarter is flagged when the whole band lies above the steady state's gap.
     """
+    refuse_other_data(options, "miao-wang-xu")
     data = load(replace(options, end=options.end or "latest"))
     fit = MiaoWangXu().fit(
         data.panel,
@@ -169,13 +170,14 @@ def reading(options: Options) -> Reading:
         progress=options.progress,
     )
     table = fit.decomposition(level=0.68)
+    usual = fit.model._solved.mean_gap
     return Reading(
         table["gap"],
+        usual,
+        table["lower"] > usual,
+        data.inputs,
+        [*data.inputs.cautions, *fit.history.cautions()],
         table["lower"],
         table["upper"],
         "68% of an approximate posterior around the mode",
-        table["lower"] > fit.model._solved.mean_gap,
-        [*data.inputs.cautions, *fit.history.cautions()],
-        data.inputs.origins,
-        limits=limits_of(data.inputs),
     )

@@ -1,7 +1,13 @@
 """Ciccarone et al. (2023): the Markov-switching OLG model, and the claims about their SVAR."""
 
-from studies.models.ms_olg._claims import scorecard
-from studies.models.ms_olg._estimate import estimate
-from studies.models.ms_olg._report import describe
+from studies.registry import Lazy, Paper
 
-__all__ = ["describe", "estimate", "scorecard"]
+PAPER = Paper(
+    name="ciccarone",
+    citation="Ciccarone et al. (2023)",
+    model="ms-olg",
+    model_class=Lazy(__name__, "empirics.structural:MsOlg"),
+    describe=Lazy(__name__, "._report:describe"),
+    scorecard=Lazy(__name__, "._claims:scorecard"),
+    estimate=Lazy(__name__, "._estimate:estimate"),
+)

@@ -5,13 +5,13 @@ import pandas as pd
 from empirics.comparison import compare
 from empirics.structural import TangZhang
 from empirics.var import BubbleVAR
-from studies.compare.command import with_checks
 from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.models import scoring
 from studies.models.scoring import Computed
 from studies.shocks import command as shocks
 from studies.shocks import robustness
+from studies.shocks.uses import with_checks
 
 _YEAR, _MEDIUM_RUN = 4, 20
 

@@ -245,3 +245,8 @@ def _describe_linearity(model: TangZhang, report: Report) -> None:
         "as a fraction of the response's peak. Sizes are in standard deviations.",
         shown=shown.rename(columns={"idxmax": "worst series", "max": "error"}),
     )
+
+
+def calibrate(model: TangZhang, targets: dict[str, float], free: list[str]) -> TangZhang:
+    """Return the model whose ``free`` parameters meet the ``targets``."""
+    return model.calibrate(targets, free)
