@@ -5,7 +5,8 @@ import importlib
 from studies.cli._app import app
 
 # Importing a module registers its commands. Help lists them in this order.
-for _module in ("main", "regimes", "explosive", "monitor", "models", "repeat", "data", "show"):
+_MODULES = "main regimes explosive monitor markets policy models repeat data show"
+for _module in _MODULES.split():
     importlib.import_module(f"{__name__}._{_module}")
 
 

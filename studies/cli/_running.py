@@ -15,10 +15,11 @@ from studies.inputs.spec import load_spec, read_text
 from studies.report import folder
 from studies.report.content import Report
 
-_STUDIES = {
-    name: f"{name}.command:study"
-    for name in ("shocks", "regimes", "explosive", "monitor", "compare", "validate", "replicate")
-} | {"model": "models.commands:describe", "estimate": "models.commands:estimate"}
+_PACKAGES = "shocks regimes explosive monitor markets policy compare validate replicate"
+_STUDIES = {name: f"{name}.command:study" for name in _PACKAGES.split()} | {
+    "model": "models.commands:describe",
+    "estimate": "models.commands:estimate",
+}
 _RECORDED = ("data", "spec", "panel", "start", "end", "draws", "seed", "vintage", "reading")
 
 

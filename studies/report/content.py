@@ -13,13 +13,15 @@ from empirics.core.cautions import Caution, Code
 
 @dataclass(frozen=True)
 class Block:
-    """One piece of the page: a heading, a paragraph, a figure or a table."""
+    """One piece of the page: a heading, a paragraph, a figure, a table or a study's own HTML."""
 
     kind: str
     text: str
     name: str = ""
     shown: pd.DataFrame | None = None
     chart: dict[str, Any] | None = None
+    template: Path | None = None
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -82,6 +84,10 @@ class Report:
         """
         self.figures[name] = figure
         self.blocks.append(Block("figure", caption, name, chart=chart))
+
+    def html(self, template: Path, caption: str, **values: Any) -> None:
+        """Show a study's own Jinja template, in which every one of ``values`` is escaped."""
+        self.blocks.append(Block("html", caption, template=template, values=values))
 
     def table(
         self, name: str, table: pd.DataFrame, caption: str = "", shown: pd.DataFrame | None = None

@@ -6,10 +6,11 @@ from importlib.metadata import version
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from empirics.core import tables as table_formats
 from empirics.plots.style import label
-from studies.report.content import Report
+from studies.report.content import Block, Report
 
 _PAGES = jinja2.Environment(
     loader=jinja2.PackageLoader("studies.report"),
@@ -18,7 +19,15 @@ _PAGES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+
+
+def _own_html(block: Block) -> Markup:
+    assert block.template is not None
+    return Markup(_PAGES.from_string(block.template.read_text("utf-8")).render(block.values))
+
+
 _PAGES.filters |= {
+    "own_html": _own_html,
     "cells": table_formats.cells,
     "numeric": table_formats.numeric_columns,
     "heading": lambda name: label(str(name)),

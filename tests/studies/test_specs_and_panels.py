@@ -120,7 +120,7 @@ def test_the_commented_settings_are_valid(name):
 
     head, mark, tail = builtin_text(name).partition("[settings]\n")
     text = head + mark + re.sub(r"(?m)^# (?=\w+ = |\[)", "", tail)
-    settings = load_spec(name, inputs.Path("mine.toml"), text).settings_as(
+    settings = load_spec(name, loading.Path("mine.toml"), text).settings_as(
         importlib.import_module(f"studies.{name}.command").Settings
     )
     assert settings.lags in (4, 5)

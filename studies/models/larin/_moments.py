@@ -93,7 +93,7 @@ def _worst(years: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def us_statistics(options: Options) -> tuple[pd.Series, inputs.Inputs]:
+def us_statistics(options: Options) -> tuple[pd.Series, loading.Inputs]:
     """Return the statistics of the chosen data, and those data."""
     data = loading.load("larin", options)
     if "output" not in data.panel or data.spec.frequency != "annual" or len(data.panel) < 10:

@@ -38,7 +38,7 @@ class Settings(Section):
 class Data:
     """The inputs, the settings, and the panel with the excluded quantities blanked."""
 
-    inputs: inputs.Inputs
+    inputs: loading.Inputs
     settings: Settings
     panel: pd.DataFrame
     excluded: pd.PeriodIndex

@@ -106,7 +106,7 @@ def _appendices(result: Regimes, linear: Regimes) -> Computed:
     }
 
 
-def _notes(data: inputs.Inputs, model: SwitchingSVAR, options: Options) -> Computed:
+def _notes(data: loading.Inputs, model: SwitchingSVAR, options: Options) -> Computed:
     """Notes 11 and 17, each of which takes another estimate."""
 
     def refit(**settings: object) -> Regimes:
