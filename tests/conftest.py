@@ -2,27 +2,21 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
-
-settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
-settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of provider files and reference results, which may not be redistributed."""
+    """The folder of provider files and reference results, which may not be redistributed.
+
+    Without it a test is skipped, or fails if BUBBLES_REQUIRE_ALL is 1, as it is in CI.
+    """
     folder = os.environ.get("BUBBLES_SHARED")
     if not folder:
-        pytest.skip("set BUBBLES_SHARED to the folder of provider files and reference results")
+        reason = "set BUBBLES_SHARED to the folder of provider files and reference results"
+        if os.environ.get("BUBBLES_REQUIRE_ALL") == "1":
+            pytest.fail(f"BUBBLES_REQUIRE_ALL=1 forbids skipping: {reason}", pytrace=False)
+        pytest.skip(reason)
     return Path(folder).resolve()
-
-
-@pytest.fixture(autouse=True)
-def _offline(monkeypatch, tmp_path_factory):
-    """Keep every test from the real providers, the user's key and the user's cache."""
-    monkeypatch.delenv("FRED_API_KEY", raising=False)
-    monkeypatch.setenv("BUBBLES_MIRROR", "no-network:")
-    monkeypatch.setenv("BUBBLES_CACHE", str(tmp_path_factory.mktemp("cache")))
 
 
 @pytest.fixture
