@@ -6,17 +6,17 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from studies.inputs import loading
 from studies.inputs.options import Options
-from studies.models.guerron_hirano_jinnai import estimate, reading
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
+from studies.models.guerron_hirano_jinnai._estimate import estimate, reading
 
 
 def main() -> None:
     """Time each step on the bundled data, on one worker, after compiling."""
     model, options = GuerronHiranoJinnai(), Options(jobs=1)
     fit = Observed.of(loading.load(SPEC, options)).fit(model, "stock_ratio")
-    problem, mode = fit._problem, fit._run.mode.values
+    problem, mode = fit.problem, fit.run.mode.values
 
-    measure("Steady states and linear solution", lambda: GuerronHiranoJinnai()._rules, 50)
+    measure("Steady states and linear solution", lambda: GuerronHiranoJinnai().rules, 50)
     measure("One simulation of 160 quarters", model.simulate, 1000)
     ours = measure("Kim likelihood, 136 quarters", lambda: problem.log_likelihood(mode), 2000)
 

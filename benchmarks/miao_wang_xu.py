@@ -40,7 +40,7 @@ def dynare(sample: Sample, bubbly: bool) -> dict[str, float]:
 def compare(model: MiaoWangXu, sample: Sample) -> None:
     """Print the time of a posterior evaluation and, beside Dynare's, its value and responses."""
     version = model.values.version
-    target, (start, *_) = posterior(model._solved.vector, version, sample.centred)
+    target, (start, *_) = posterior(model.solved.vector, version, sample.centred)
     free = target.priors.to_free(start)
     target.log_density(free)
     _, cpu = timed(lambda: target.log_density(free), 3000)
@@ -52,7 +52,7 @@ def compare(model: MiaoWangXu, sample: Sample) -> None:
     for fast, name in enumerate(["default filter", "fast_kalman_filter"]):
         seconds = theirs[f"seconds_{fast}"]
         print(f"  Dynare, {name}: {1000 * seconds:.2f} ms, {seconds / cpu:.0f} times as long")
-    price = 100 * model._solved.solution.responses(8)[0, :, VARIABLES.index("stock_price"), 8]
+    price = 100 * model.solved.solution.responses(8)[0, :, VARIABLES.index("stock_price"), 8]
     theirs["log_likelihood"] = theirs["log_posterior"] - theirs["log_prior"]
     ours = {
         "log_likelihood": target.log_likelihood(start),

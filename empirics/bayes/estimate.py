@@ -22,7 +22,7 @@ _RIVAL_PEAK = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class PosteriorSample:
     """Draws from a posterior.
 
     Attributes

@@ -9,10 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from empirics.bayes.diagnostics import convergence_problem, diagnose
-from empirics.bayes.estimate import Estimate
-from empirics.bayes.metropolis import Posterior
+from empirics.bayes.estimate import PosteriorSample
+from empirics.bayes.metropolis import ParameterPosterior
 from empirics.bayes.mode import Mode
-from empirics.core.cautions import Caution, Code, warn
+from empirics.core.cautions import Caution, Code, coded, warn
 from empirics.core.checks import counted
 from empirics.core.result import Result
 from empirics.core.types import Array
@@ -22,14 +22,14 @@ from empirics.errors import EmpiricsError
 class Run(NamedTuple):
     """A posterior, its mode and, if chains ran, their draws."""
 
-    posterior: Posterior
+    posterior: ParameterPosterior
     mode: Mode
-    estimate: Estimate | None
+    estimate: PosteriorSample | None
     seed: int
 
 
 def explore(
-    posterior: Posterior,
+    posterior: ParameterPosterior,
     starts: Sequence[Array],
     name: str,
     chains: Mapping[str, Any],
@@ -37,8 +37,8 @@ def explore(
 ) -> Run:
     """Find the mode, and run chains unless ``chains["draws"]`` is 0.
 
-    ``search`` holds arguments of `Posterior.mode`, with the seed, and ``chains`` the further ones
-    of `Posterior.sample`.
+    ``search`` holds arguments of `ParameterPosterior.mode`, with the seed, and ``chains`` the
+    further ones of `ParameterPosterior.sample`.
     """
     if not counted("number of draws", chains["draws"], 0):
         mode = posterior.mode(starts, stage=f"Finding the mode of {name}", **search)
@@ -50,33 +50,44 @@ def explore(
 
 
 class PosteriorFit(Result):
-    """A structural model fitted to data, by its mode alone or by chains too."""
+    """A structural model fitted to data, by its mode alone or by chains too.
 
-    _KIND: ClassVar[str]
-    """Marks the file of draws."""
+    Attributes
+    ----------
+    kind : str
+        Internal: marks the file of draws.
+    run : Run
+        Internal: the posterior, its mode and any draws.
+    """
+
+    kind: ClassVar[str]
 
     def __init__(self, run: Run) -> None:
-        self._run = run
+        self.run = run
 
     @property
-    def _at_mode(self) -> dict[str, float]:
-        return dict(zip(self._run.posterior.priors.names, self._run.mode.values, strict=True))
+    def at_mode(self) -> dict[str, float]:
+        """Internal: the estimated parameters at the posterior mode."""
+        return dict(zip(self.run.posterior.priors.names, self.run.mode.values, strict=True))
 
     @property
-    def _estimate(self) -> Estimate:
-        if self._run.estimate is None:
+    def chains(self) -> PosteriorSample:
+        """Internal: the draws. A fit that ran no chains refuses."""
+        if self.run.estimate is None:
             raise EmpiricsError("No chains were run. Fit the model again with some draws.")
-        return self._run.estimate
+        return self.run.estimate
 
-    def _plausible(self, count: int) -> Array:
-        """Return ``count`` draws of the chains, or half as many rough ones around the mode."""
-        posterior, mode, estimate, seed = self._run
+    def plausible(self, count: int) -> Array:
+        """Internal: return ``count`` draws, or without chains half as many rough ones."""
+        posterior, mode, estimate, seed = self.run
         return estimate.spaced(count) if estimate else posterior.near(mode, count // 2, seed)
 
-    def _sampling_cautions(self) -> list[str]:
-        if self._run.estimate is None:
-            return ["No chains were run, so bands come from an approximation around the mode."]
-        return self._estimate.problems()
+    def sampling_cautions(self) -> list[Caution]:
+        """Internal: return the reasons to distrust the draws."""
+        if self.run.estimate is None:
+            text = "No chains were run, so bands come from an approximation around the mode."
+            return [Caution(Code.FEW_DRAWS, text)]
+        return coded(Code.UNCONVERGED, self.chains.problems())
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -84,13 +95,13 @@ class PosteriorFit(Result):
 
         With chains, also the posterior ``mean, sd`` and the 90% interval ``lower, upper``.
         """
-        posterior, mode, estimate, _ = self._run
+        posterior, mode, estimate, _ = self.run
         return estimate.summary() if estimate else posterior.priors.table().assign(mode=mode.values)
 
     @property
     def log_likelihood(self) -> float:
         """At the posterior mode."""
-        return float(self._run.mode.log_likelihood)
+        return float(self.run.mode.log_likelihood)
 
     @property
     def mdd(self) -> pd.DataFrame:
@@ -98,20 +109,20 @@ class PosteriorFit(Result):
 
         NaN marks a method that the draws cannot support. Without chains there is only Laplace's.
         """
-        if self._run.estimate:
-            return self._estimate.marginal_likelihood
-        row = {"method": "laplace", "log_mdd": self._run.mode.laplace, "std_error": math.nan}
+        if self.run.estimate:
+            return self.chains.marginal_likelihood
+        row = {"method": "laplace", "log_mdd": self.run.mode.laplace, "std_error": math.nan}
         return pd.DataFrame([row])
 
     @property
     def diagnostics(self) -> pd.DataFrame:
         """Columns ``parameter, r_hat, ess``. Without chains it has no rows."""
-        return self._estimate.diagnostics if self._run.estimate else diagnose({})
+        return self.chains.diagnostics if self.run.estimate else diagnose({})
 
     @property
     def draws(self) -> xr.Dataset:
         """The chains' kept draws: a variable per parameter, of shape ``(chain, draw)``."""
-        return self._estimate.named()
+        return self.chains.named()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``posterior``, ``mdd`` and ``diagnostics``."""
@@ -119,4 +130,4 @@ class PosteriorFit(Result):
 
     def save(self, path: Path | str) -> None:
         """Write the draws, the mode and the settings as a netCDF file that ArviZ opens."""
-        self._estimate.save(path, self._KIND)
+        self.chains.save(path, self.kind)

@@ -19,7 +19,7 @@ import pandas as pd
 
 from empirics.bayes import evidence
 from empirics.bayes.chains import Arrays, Checkpoint, Schedule, fingerprint, run_chains
-from empirics.bayes.estimate import Estimate
+from empirics.bayes.estimate import PosteriorSample
 from empirics.bayes.mode import Mode, approximation, climb
 from empirics.bayes.priors import Priors
 from empirics.core.parallel import generator, run_tasks
@@ -34,7 +34,7 @@ _START_STREAM, _WARM_UP_STREAM, _BRIDGE_STREAM, _NEAR_STREAM = 111, 112, 113, 11
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class ParameterPosterior:
     """Priors times a likelihood."""
 
     priors: Priors
@@ -148,7 +148,7 @@ class Posterior:
         identity: Mapping[str, Any] | None = None,
         progress: Progress | None = None,
         name: str = "the model",
-    ) -> Estimate:
+    ) -> PosteriorSample:
         """Find the mode, run the chains and compute the marginal likelihood.
 
         Parameters
@@ -206,7 +206,7 @@ class Posterior:
             ("laplace", mode.laplace, math.nan),
         ]
         changed = [self.priors.from_free(point) for point in free.reshape(heights.size, -1)]
-        return Estimate(
+        return PosteriorSample(
             self.priors,
             mode,
             np.reshape([values for values, _, _ in changed], free.shape),

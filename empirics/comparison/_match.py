@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from empirics.comparison._compare import Comparison
+from empirics.core.cautions import Caution, Code
 from empirics.core.result import Result
 from empirics.structural.model import StructuralModel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,8 +60,10 @@ class Match(Result):
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
-        found = ", ".join(f"{row.name} = {row.estimate:.4g}" for row in self.estimates.itertuples())
-        return [f"The loss over {self.points} responses is {self.loss:.3g}, at {found}."]
+        values = ", ".join(
+            f"{row.name} = {row.estimate:.4g}" for row in self.estimates.itertuples()
+        )
+        return [f"The loss over {self.points} responses is {self.loss:.3g}, at {values}."]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``estimates``, and the ``fit`` and ``irf`` of a `Comparison` at them."""
@@ -67,32 +73,59 @@ class Match(Result):
         """Draw the model at the estimates over the data's band."""
         return self.comparison.plot(regime)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know about this fit, a sentence each."""
+        return [*self._about_estimates(), *self._about_search()]
+
+    def _about_estimates(self) -> list[Caution]:
         limits = self.estimates.set_index("name")["limit"]
-        lists = {
-            "The data lack these variables, which were not matched": self.comparison.missing,
-            "These estimates are on a bound of the search": limits.index[
-                limits.isin(["minimum", "maximum"])
-            ],
-            "A small step in these estimates leaves the model with no unique stable equilibrium": (
-                limits.index[limits == "equilibrium"]
+        lists = [
+            (
+                Code.STAND_IN,
+                "The data lack these variables, which were not matched",
+                self.comparison.missing,
             ),
-            "The responses do not identify these parameters separately": self.unidentified,
-        }
-        found = [f"{words}: {', '.join(names)}." for words, names in lists.items() if len(names)]
+            (
+                Code.DEGENERATE,
+                "These estimates are on a bound of the search",
+                limits.index[limits.isin(["minimum", "maximum"])],
+            ),
+            (
+                Code.DEGENERATE,
+                "A small step in these estimates leaves the model with no unique stable "
+                "equilibrium",
+                limits.index[limits == "equilibrium"],
+            ),
+            (
+                Code.WEAKLY_IDENTIFIED,
+                "The responses do not identify these parameters separately",
+                self.unidentified,
+            ),
+        ]
+        return [
+            Caution(code, f"{words}: {', '.join(names)}.")
+            for code, words, names in lists
+            if len(names)
+        ]
+
+    def _about_search(self) -> list[Caution]:
+        cautions = []
         if self.left_out:
-            found.append(f"{self.left_out} responses have no estimate or band and were left out.")
+            text = f"{self.left_out} responses have no estimate or band and were left out."
+            cautions.append(Caution(Code.MISSING_VALUES, text))
         if self.failures:
-            found.append(
+            text = (
                 f"{self.failures} of the {self.evaluations} parameter values tried have no unique "
                 "stable equilibrium and were passed over."
             )
+            cautions.append(Caution(Code.DROPPED_DRAWS, text))
         if worse := sum(loss > 1.01 * self.loss + 1e-8 for loss in self.losses):
-            found.append(
+            text = (
                 f"{worse} of {len(self.losses)} searches ended more than 1% above the best loss, "
                 "which may itself be a local minimum."
             )
+            cautions.append(Caution(Code.UNCONVERGED, text))
         if not self.converged:
-            found.append("The best search reached its limit on evaluations before it converged.")
-        return found
+            text = "The best search reached its limit on evaluations before it converged."
+            cautions.append(Caution(Code.UNCONVERGED, text))
+        return cautions

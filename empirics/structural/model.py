@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any, ClassVar, Literal, Self
 
 import pandas as pd
 
+from empirics.core.cautions import Caution, Code, coded
 from empirics.core.checks import counted, unknown_name
 from empirics.core.panel import CODES
 from empirics.errors import EmpiricsError
@@ -165,38 +166,34 @@ class StructuralModel(ABC):
         How the model is laid beside the data.
     values : namespace
         This instance's parameter values, as attributes.
+    about_shocks : str
+        Internal: what a report says above the responses.
+    named_calibrations : mapping
+        Internal: for each choice of the parameter ``calibration``, the defaults that it replaces.
     """
 
     title: ClassVar[str]
     periods_per_year: ClassVar[int]
     parameters: ClassVar[tuple[Parameter, ...]]
     counterpart: ClassVar[Counterpart]
-    _about_shocks: ClassVar[str] = ""
-    """What a report says above the responses."""
+    about_shocks: ClassVar[str] = ""
+    named_calibrations: ClassVar[Mapping[str, Mapping[str, Value]]] = {}
 
     def __init__(self, /, **changes: Value) -> None:
         known = {key: p for p in self.parameters for key in (p.name, p.alias) if key}
         for key in changes:
             if key not in known:
-                listing = "\n".join(f"  {line}" for line in self._parameter_lines())
+                listing = "\n".join(f"  {line}" for line in parameter_lines(type(self)))
                 refusal = unknown_name("parameter", key, known).partition(" Choose from")[0]
                 raise EmpiricsError(f"{refusal} The parameters are:\n{listing}")
         self._changes = {known[key].name: known[key]._read(v) for key, v in changes.items()}
-        self.values = _Values(**(self._defaults() | self._changes))
-
-    def _defaults(self) -> dict[str, Value]:
-        """Return the defaults. A model with named calibrations overrides this."""
-        return {parameter.name: parameter.default for parameter in self.parameters}
+        defaults = {parameter.name: parameter.default for parameter in self.parameters}
+        named = self.named_calibrations.get(str(self._changes.get("calibration")), {})
+        self.values = _Values(**(defaults | dict(named) | self._changes))
 
     @classmethod
     def _parameter_lines(cls) -> list[str]:
-        lines = []
-        for p in cls.parameters:
-            names = " or ".join(filter(None, [p.name, p.alias]))
-            default = f"{p.default:.6g}" if isinstance(p.default, float) else p.default
-            choices = f" (one of {', '.join(p.choices)})" if p.choices else ""
-            lines.append(f"{names} = {default} [{p.status}] {p.meaning}{choices}")
-        return lines
+        return parameter_lines(cls)
 
     def replace(self, /, **changes: Value) -> Self:
         """Return the same model with some parameters changed."""
@@ -231,19 +228,46 @@ class StructuralModel(ABC):
         """Return the arguments of `BubbleVAR` for simulated samples, where its defaults misfit."""
         return {}
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> Sequence[str]:
         """Return what a reader must know at these parameter values, a sentence each."""
         return []
-
-    def _calendar(self, periods: int) -> pd.PeriodIndex:
-        """Return made-up dates for a simulated sample."""
-        count, code = counted("number of periods", periods, 1), CODES[self.periods_per_year]
-        return pd.period_range("2000-01", periods=count, freq=code, name="date")
-
-    def _steady_values(self) -> pd.Series:
-        """Return the steady state by name."""
-        return self.steady_state().set_index("name")["value"]
 
     def __repr__(self) -> str:
         changes = ", ".join(f"{name}={value!r}" for name, value in self._changes.items())
         return f"{type(self).__name__}({changes})"
+
+
+# These are functions, not methods, so that no name in a user's own subclass can collide with them.
+
+
+def changes_of(model: StructuralModel) -> dict[str, Value]:
+    """Return the parameters that were set on a model, by their full names."""
+    return dict(model._changes)
+
+
+def steady_values(model: StructuralModel) -> pd.Series:
+    """Return the steady state by name."""
+    return model.steady_state().set_index("name")["value"]
+
+
+def cautions_of(model: StructuralModel) -> list[Caution]:
+    """Return a model's cautions with their codes. A user's own model may give plain text."""
+    return coded(Code.INTERPRETATION, model.cautions())
+
+
+def calendar(model: StructuralModel, periods: int) -> pd.PeriodIndex:
+    """Return made-up dates for a simulated sample."""
+    count = counted("number of periods", periods, 1)
+    frequency = CODES[model.periods_per_year]
+    return pd.period_range("2000-01", periods=count, freq=frequency, name="date")
+
+
+def parameter_lines(kind: type[StructuralModel]) -> list[str]:
+    """Describe each parameter in a line, with its default and status."""
+    lines = []
+    for p in kind.parameters:
+        names = " or ".join(filter(None, [p.name, p.alias]))
+        default = f"{p.default:.6g}" if isinstance(p.default, float) else p.default
+        choices = f" (one of {', '.join(p.choices)})" if p.choices else ""
+        lines.append(f"{names} = {default} [{p.status}] {p.meaning}{choices}")
+    return lines

@@ -6,11 +6,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from empirics.core.cautions import Code
 from empirics.core.checks import unknown_name
 from empirics.errors import EmpiricsError
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import PERIOD_NAMES, label
 from empirics.structural import StructuralModel
+from empirics.structural.model import cautions_of
 from studies import registry
 from studies.inputs.options import Options, StudyError
 from studies.report.content import Report
@@ -68,8 +70,9 @@ def add_model(report: Report, name: str, model: StructuralModel) -> None:
         "parameters": dict(zip(table["name"], table["value"], strict=True)),
     }
     assumed = table["name"][table["status"] == "assumed"].tolist()
-    report.cautions += [f"Assumed, because the paper is silent: {listed(assumed)}."] * bool(assumed)
-    report.cautions += model.cautions()
+    if assumed:
+        report.caution(Code.ASSUMED, f"Assumed, because the paper is silent: {listed(assumed)}.")
+    report.cautions += cautions_of(model)
 
 
 def add_parameters(report: Report, model: StructuralModel) -> None:
@@ -121,8 +124,9 @@ def describe(
     unused = [f"--{key}" for key in ("spec", "start", "end", "draws") if getattr(options, key)]
     paper = registry.models().get(name)
     if unused and not (paper and paper.describes_data):
-        report.cautions.append(
-            f"Not used, since this report needs no data or draws: {listed(unused)}."
+        report.caution(
+            Code.UNUSED_OPTION,
+            f"Not used, since this report needs no data or draws: {listed(unused)}.",
         )
     shown, values = steady, steady.set_index("name")["value"]
     if "regime" in steady:
@@ -138,12 +142,12 @@ def describe(
     responses = model.impulse_responses()
     undrawn = responses.variables[_MOST_PANELS:]
     others = f"tables/irf.csv also holds {listed(undrawn)}." if undrawn else ""
-    report.section("Responses", *filter(None, [model._about_shocks, others]))
+    report.section("Responses", *filter(None, [model.about_shocks, others]))
     report.table("irf", responses.to_frame())
     for number, shock in enumerate(responses.shocks):
-        own = responses.select(variables=responses.variables[:_MOST_PANELS])
+        drawn = responses.select(variables=responses.variables[:_MOST_PANELS])
         safe = shock if shock.isidentifier() else str(number)
-        report.figure(f"irf_{safe}", own.plot(shock), f"Responses to the shock: {label(shock)}.")
+        report.figure(f"irf_{safe}", drawn.plot(shock), f"Responses to the shock: {label(shock)}.")
     if paper:
         paper.describe(model, report, options)
     _add_simulation(report, model, options)
@@ -155,7 +159,7 @@ def _add_simulation(report: Report, model: StructuralModel, options: Options) ->
     try:
         sample = model.simulate(_PERIODS, options.seed)
     except EmpiricsError as error:
-        report.cautions.append(f"No sample was simulated. {error}")
+        report.caution(Code.FAILED, f"No sample was simulated. {error}")
         return
     report.section("A simulated sample", *sample.notes)
     truth = sample.shocks.add_suffix("_shock").assign(gap=sample.bubble)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from empirics.bayes.estimate import Estimate
+from empirics.bayes.estimate import PosteriorSample
 from empirics.bayes.fit import PosteriorFit
+from empirics.core.cautions import Code
 from empirics.plots import style
 from studies.inputs.options import CHECKPOINTS, Options, StudyError
 from studies.report.content import Report
@@ -27,7 +28,7 @@ def add_draws(report: Report, fit: PosteriorFit, name: str = "") -> None:
     suffix = f"_{name}" if name else ""
     report.files[f"draws{suffix}.nc"] = fit.save
     shown = ("draws", "chains", "thin", "warm_up", "seed")
-    report.settings[f"sampler{suffix}"] = {key: fit._estimate.settings[key] for key in shown}
+    report.settings[f"sampler{suffix}"] = {key: fit.chains.settings[key] for key in shown}
 
 
 def chain_draws(options: Options, default: int) -> int:
@@ -43,7 +44,7 @@ def add_posterior(report: Report, fit: PosteriorFit, published: pd.DataFrame | N
     ``published``, indexed by parameter, holds further columns for the table.
     """
     add_draws(report, fit)
-    estimate, table, diagnostics = fit._estimate, fit.parameters, fit.diagnostics
+    estimate, table, diagnostics = fit.chains, fit.parameters, fit.diagnostics
     settings, peaks = estimate.settings, estimate.mode.peaks
     if published is not None:
         table = table.join(published, on="parameter")
@@ -67,7 +68,7 @@ def add_posterior(report: Report, fit: PosteriorFit, published: pd.DataFrame | N
     )
     report.table("diagnostics", diagnostics, "Split-chain R-hat and effective number of draws.")
     report.headline |= {
-        "mode": fit._at_mode,
+        "mode": fit.at_mode,
         "log_likelihood": fit.log_likelihood,
         "max_r_hat": diagnostics["r_hat"].max(),
         "min_ess": diagnostics["ess"].min(),
@@ -90,9 +91,10 @@ def add_marginal_likelihoods(
     )
     for name, rows in tables.items():
         if missing := rows["method"][rows["log_mdd"].isna()].tolist():
-            report.cautions.append(
+            report.caution(
+                Code.FEW_DRAWS,
                 f"{style.label(name)}: no marginal likelihood by {', '.join(missing)}. Laplace's "
-                "method needs a smooth peak, and the others need more distinct draws."
+                "method needs a smooth peak, and the others need more distinct draws.",
             )
     best = table.groupby("model", sort=False)["log_mdd"].first()
     report.headline["log_mdd"] = best.to_dict()
@@ -100,7 +102,7 @@ def add_marginal_likelihoods(
 
 
 @style.styled
-def plot_posterior(estimate: Estimate) -> Figure:
+def plot_posterior(estimate: PosteriorSample) -> Figure:
     """Draw each parameter's marginal posterior over its prior."""
     figure, panels = style.grid(len(estimate.priors.names), 4, 1.35)
     for i, (axes, (name, prior)) in enumerate(

@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections.abc import Mapping
-from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,21 +15,19 @@ Computed = dict[str, Any]
 """Numbers, and whether claims hold, under the keys of a paper's ``items``."""
 
 
-def load(name: str) -> dict[str, Any]:
-    """Read ``published/NAME.toml``.
+def load(file: Path) -> dict[str, Any]:
+    """Read a file of published values, which lies in its paper's package.
 
     Each table under ``items`` has ``item`` (its words), ``published`` and ``tolerance``, and may
     have ``note``, ``fitted`` and, as the known reason for a miss, ``reason``. A claim of sign or
     ranking leaves out both numbers. A note or a reason may be a key of the table ``reasons``.
     Other tables are the model's own.
     """
-    return tomllib.loads(
-        (resources.files(__package__) / "published" / f"{name}.toml").read_text("utf-8")
-    )
+    return tomllib.loads(file.read_text("utf-8"))
 
 
 def score(
-    name: str, computed: Mapping[str, float | bool], remarks: Mapping[str, str] | None = None
+    file: Path, computed: Mapping[str, float | bool], remarks: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
     """Set computed values, keyed as ``items`` is, beside the published ones.
 
@@ -37,10 +35,10 @@ def score(
     computed needs data; one that came out as NaN differs. An item's note ends with the first
     of ``remarks`` whose key starts its own.
     """
-    paper = load(name)
+    paper = load(file)
     items, reasons = paper["items"], paper.get("reasons", {})
     if strays := computed.keys() - items.keys():
-        raise KeyError(f"{name}.toml has no items named {sorted(strays)}")
+        raise KeyError(f"{file} has no items named {sorted(strays)}")
     rows = []
     for key, entry in items.items():
         published, tolerance = float(entry.get("published", 1)), float(entry.get("tolerance", 0))
@@ -59,9 +57,9 @@ def score(
     return pd.DataFrame(rows, columns=columns)
 
 
-def printed(name: str, computed: Mapping[str, Any]) -> Computed:
+def printed(file: Path, computed: Mapping[str, Any]) -> Computed:
     """Keep those of a table's computed cells that the paper prints."""
-    items = load(name)["items"]
+    items = load(file)["items"]
     return {key: value for key, value in computed.items() if key in items}
 
 

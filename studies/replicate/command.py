@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from empirics.core.cautions import Code
 from empirics.core.checks import unknown_name
 from studies import registry
 from studies.inputs.options import Options, StudyError
@@ -54,14 +55,16 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
             * bool(fitted)
         )
     if options.draws is not None:
-        report.cautions.append(
+        report.caution(
+            Code.FEW_DRAWS,
             f"Bands and chains have {options.draws:,} draws, not their defaults. Verdicts "
-            "may differ."
+            "may differ.",
         )
     if options.data == "bundled":
-        report.cautions.append(
+        report.caution(
+            Code.STAND_IN,
             "The bundled data lack several of the papers' series, so those rows need data. Use "
-            "--data live or --data DIR."
+            "--data live or --data DIR.",
         )
     report.section(
         "Overview",

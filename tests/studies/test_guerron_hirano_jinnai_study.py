@@ -25,7 +25,7 @@ def with_settings(folder, text):
 @pytest.mark.parametrize(("phi", "equilibrium"), [(0.19, "recurrent"), (0.95, "loose")])
 def test_published_values_stand_only_beside_the_published_parameters(phi, equilibrium):
     report = Report("model", "")
-    study.describe(MODEL.replace(phi=phi), report, OPTIONS)
+    study.PAPER.describe(MODEL.replace(phi=phi), report, OPTIONS)
     assert report.headline["equilibrium"] == equilibrium
     assert ("published" in report.tables["impacts"]) == (phi == 0.19)
     assert any("30 of the 30" in finding for finding in report.findings) == (phi == 0.19)
@@ -33,7 +33,7 @@ def test_published_values_stand_only_beside_the_published_parameters(phi, equili
 
 
 def test_scorecard_on_provider_files(shared):
-    card = study.scorecard(replace(OPTIONS, data=str(shared / "data")))
+    card = study.PAPER.scorecard(replace(OPTIONS, data=str(shared / "data")))
     misses = card[card["verdict"] != "reproduced"]
     assert list(misses["verdict"]) == ["differs"] * 6
     expected = ["larger", "2 points", "productivity", "preference", "tighter", "two regimes"]
@@ -43,7 +43,7 @@ def test_scorecard_on_provider_files(shared):
 
 def test_estimate_on_bundled_data_and_its_panel_read_back(tmp_path):
     options = replace(with_settings(tmp_path, "sensitivity = false\nchains = 1"), draws=40)
-    report = study.estimate(MODEL, options)
+    report = study.PAPER.estimate(MODEL, options)
     assert versions._spells(report.tables["probabilities"].set_index("date")["bubbly"]) == DATES
     assert list(report.tables["episodes"]["regime"]) == ["bubbly"] * 2
     for words in ("Stand-in", "reconstructed", "no independent", "Not dated", "not converged"):
@@ -55,7 +55,7 @@ def test_estimate_on_bundled_data_and_its_panel_read_back(tmp_path):
     report.tables["panel"].to_csv(tmp_path / "panel.csv", index=False)
     again = Observed.of(loading.load(SPEC, replace(OPTIONS, panel=tmp_path / "panel.csv")))
     mode = list(report.headline["mode"].values())
-    likelihood = again.fit(MODEL, "stock_ratio")._problem.log_likelihood(mode)
+    likelihood = again.fit(MODEL, "stock_ratio").problem.log_likelihood(mode)
     assert likelihood == pytest.approx(report.headline["log_likelihood"])
 
 
@@ -69,7 +69,7 @@ def test_sensitivity_counts_the_choices_that_move_the_dates(monkeypatch):
 
 
 def test_the_reading_runs_to_the_latest_quarter_and_treats_2020():
-    reading = study.reading(OPTIONS)
+    reading = study.PAPER.gauge.read(OPTIONS)
     assert reading.values.index[-1] >= pd.Period("2022Q3")
     assert versions._spells(reading.values[:"2019"]) == DATES
     assert reading.lower["2007Q2"] > 0.5 > reading.upper["1993Q1"]
@@ -91,7 +91,7 @@ def test_nothing_after_the_end_or_in_a_missing_quarter_is_used():
 
 def test_bad_input_is_refused(tmp_path):
     with pytest.raises(StudyError, match="credit_ratio"):
-        study.estimate(MODEL, with_settings(tmp_path, 'ratio = "credit_ratio"'))
+        study.PAPER.estimate(MODEL, with_settings(tmp_path, 'ratio = "credit_ratio"'))
     (path := tmp_path / "panel.csv").write_text("date,gdp\n2000Q1,1\n2000Q2,2\n2000Q3,3\n")
     with pytest.raises(StudyError, match="needs 'gdp_growth'"):
-        study.estimate(MODEL, replace(OPTIONS, panel=path))
+        study.PAPER.estimate(MODEL, replace(OPTIONS, panel=path))

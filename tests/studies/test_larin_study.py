@@ -5,6 +5,7 @@ import pytest
 from empirics.structural.larin import Larin
 from studies.inputs.options import Options, StudyError
 from studies.models import larin
+from studies.models.larin import _claims
 from studies.models.larin._moments import cycle_statistics
 from studies.report import Report
 
@@ -13,7 +14,7 @@ QUICK = {"path_length": 30, "burn_in": 0}
 
 def described(model, **options):
     report = Report("model", model.title)
-    larin.describe(model, report, Options(draws=1, jobs=1, **options))
+    larin.PAPER.describe(model, report, Options(draws=1, jobs=1, **options))
     return report
 
 
@@ -32,8 +33,8 @@ def test_cycle_statistics_against_a_dense_filter():
 
 
 def test_scorecard_reproduces_table_4_and_explains_every_miss(monkeypatch):
-    monkeypatch.setattr(larin._claims, "_SCORED_SAMPLES", 2)
-    card = larin.scorecard(Options(jobs=1)).set_index("item")
+    monkeypatch.setattr(_claims, "_SCORED_SAMPLES", 2)
+    card = larin.PAPER.scorecard(Options(jobs=1)).set_index("item")
     verdict = card["verdict"]
     # This cell lies at the edge of its tolerance, and is held closely instead.
     edge = "Table 4, TFP shocks, consumption: relative s.d."

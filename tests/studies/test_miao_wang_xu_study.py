@@ -15,11 +15,11 @@ from studies.models.miao_wang_xu._data import load
 from studies.report.content import Report
 from studies.report.folder import write
 
-PAPER = scoring.load("miao_wang_xu")
+PAPER = scoring.load(miao_wang_xu.PUBLISHED)
 
 
 def scored(options):
-    return miao_wang_xu.scorecard(options).set_axis(list(PAPER["items"]))
+    return miao_wang_xu.PAPER.scorecard(options).set_axis(list(PAPER["items"]))
 
 
 def test_the_models_published_results_reproduce_except_four():
@@ -46,7 +46,7 @@ def test_four_misprints_are_the_two_quarter_values():
 @pytest.mark.parametrize("changes", [{}, {"habit": 0.6}, {"version": "no_bubble"}])
 def test_published_values_appear_only_at_published_parameters(changes):
     report = Report("model", "")
-    miao_wang_xu.describe(MiaoWangXu(**changes), report, Options())
+    miao_wang_xu.PAPER.describe(MiaoWangXu(**changes), report, Options())
     assert ("claims" in report.tables) == (not changes)
     totals = report.tables["fevd"].groupby(["variable", "horizon"])["share"].sum()
     assert totals.to_numpy() == pytest.approx(1)
@@ -62,7 +62,7 @@ def test_a_tornqvist_index_is_exact_for_cobb_douglas_spending():
 def test_estimate_on_the_bundled_data_writes_a_report_that_adds_up(tmp_path):
     free = ("habit", "sentiment_sd", "labor_sd")
     model = MiaoWangXu(**{n: v[1] for n, v in PAPER["table_2"].items() if n not in free})
-    report = miao_wang_xu.estimate(model, Options(draws=800, out=tmp_path, jobs=1))
+    report = miao_wang_xu.PAPER.estimate(model, Options(draws=800, out=tmp_path, jobs=1))
     assert (tmp_path / "unfinished-chains" / "no_bubble").is_dir()
     figures, report.figures = report.figures, {}
     report.blocks = [block for block in report.blocks if block.kind != "figure"]
@@ -84,7 +84,7 @@ def test_estimate_on_the_bundled_data_writes_a_report_that_adds_up(tmp_path):
 
 def test_the_reading_skips_2020_and_stops_at_the_end():
     options = Options(start="1995Q1", end="2021Q2", jobs=1)
-    panel, reading = load(options).panel, miao_wang_xu.reading(options)
+    panel, reading = load(options).panel, miao_wang_xu.PAPER.gauge.read(options)
     assert list(panel.index[panel.isna().any(axis=1)].year) == [2020] * 4
     assert panel["stock_price_growth"].notna().all()
     assert panel.equals(load(Options(start="1995Q1", end="latest")).panel[:"2021Q2"])
@@ -96,7 +96,7 @@ def test_the_reading_skips_2020_and_stops_at_the_end():
 
 def test_an_estimate_without_draws_is_refused():
     with pytest.raises(StudyError, match="needs draws"):
-        miao_wang_xu.estimate(MiaoWangXu(), Options(draws=0))
+        miao_wang_xu.PAPER.estimate(MiaoWangXu(), Options(draws=0))
 
 
 def test_the_papers_data_give_the_reference_estimates(shared):
@@ -113,7 +113,7 @@ def test_the_papers_data_give_the_reference_estimates(shared):
 
     model = MiaoWangXu(**{name: values[0] for name, values in PAPER["table_2"].items()})
     data = Sample.of(load(options).panel, model.values, "auto").centred
-    target, (start, *_) = posterior(model._solved.vector, "baseline", data)
+    target, (start, *_) = posterior(model.solved.vector, "baseline", data)
     assert target.log_likelihood(start) == pytest.approx(2100.73, abs=0.05)
     assert target.priors.log_density(start) == pytest.approx(4.3735, abs=0.005)
 

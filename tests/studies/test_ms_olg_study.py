@@ -8,8 +8,8 @@ import studies
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
 from studies.inputs.options import Options, StudyError
-from studies.models.ms_olg import describe, estimate
-from studies.models.ms_olg._estimate import add_match
+from studies.models.ms_olg._estimate import add_match, estimate
+from studies.models.ms_olg._report import describe
 from studies.report.content import Report
 
 HELD = {"new_bubble_high": 0.01, "new_bubble_low": 0.0, "information_lags": 4}

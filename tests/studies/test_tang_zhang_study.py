@@ -14,7 +14,7 @@ Coarse = functools.partial(Quick, productivity_states=5, capital_points=30)
 
 def described(model):
     report = Report("model", "Tang and Zhang")
-    tang_zhang.describe(model, report, Options())
+    tang_zhang.PAPER.describe(model, report, Options())
     return report
 
 

@@ -8,8 +8,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from empirics.core.types import Array
-from empirics.structural.guerron_hirano_jinnai.equations import SHOCKS, Economy, conditions
-from empirics.structural.guerron_hirano_jinnai.steady import Steady
+from empirics.structural.guerron_hirano_jinnai.equations import SHOCKS, GrowthEconomy, conditions
+from empirics.structural.guerron_hirano_jinnai.steady import RegimeSteadyStates
 from empirics.structural.linearize import LinearSystem, linearize
 from empirics.structural.perturbation import solve
 
@@ -29,8 +29,8 @@ class Rules:
     persistence : ndarray, shape (shocks,)
     """
 
-    economy: Economy
-    steady: Steady
+    economy: GrowthEconomy
+    steady: RegimeSteadyStates
     direct: Array
     foresight: Array
     persistence: Array
@@ -55,7 +55,7 @@ class Rules:
         return level[regimes] + (self.slopes[name][regimes] * states).sum(axis=1)
 
 
-def linear_system(e: Economy, steady: Steady) -> LinearSystem:
+def linear_system(e: GrowthEconomy, steady: RegimeSteadyStates) -> LinearSystem:
     """Linearise (11) to (30), in deviations of levels."""
     low, high = steady["bubble"] > 0
     return linearize(
@@ -66,7 +66,7 @@ def linear_system(e: Economy, steady: Steady) -> LinearSystem:
     )
 
 
-def solve_rules(e: Economy, steady: Steady) -> Rules:
+def solve_rules(e: GrowthEconomy, steady: RegimeSteadyStates) -> Rules:
     """Solve the linearised model."""
     passing = replace(e, productivity_persistence=0, preference_persistence=0)
     solution = solve(linear_system(passing, steady))

@@ -12,20 +12,21 @@ import pandas as pd
 
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
+from empirics.core.cautions import Caution
 from empirics.core.checks import counted
 from empirics.core.parallel import generator
 from empirics.core.types import Progress
 from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural.guerron_hirano_jinnai import paths
+from empirics.structural.guerron_hirano_jinnai import paths, words
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
 from empirics.structural.guerron_hirano_jinnai._parameters import PARAMETERS
-from empirics.structural.guerron_hirano_jinnai.equations import REGIMES, Economy
+from empirics.structural.guerron_hirano_jinnai.equations import REGIMES, GrowthEconomy
 from empirics.structural.guerron_hirano_jinnai.estimation import Estimation
 from empirics.structural.guerron_hirano_jinnai.fit import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
-from empirics.structural.guerron_hirano_jinnai.steady import Steady, solve_steady
-from empirics.structural.model import Counterpart, Simulation, StructuralModel
+from empirics.structural.guerron_hirano_jinnai.steady import RegimeSteadyStates, solve_steady
+from empirics.structural.model import Counterpart, Simulation, StructuralModel, calendar
 
 
 class GuerronHiranoJinnai(StructuralModel):
@@ -41,7 +42,7 @@ class GuerronHiranoJinnai(StructuralModel):
     title = "Guerron-Quintana, Hirano and Jinnai (2023)"
     periods_per_year = 4
     parameters = PARAMETERS
-    _about_shocks = (
+    about_shocks = (
         "The productivity and preference shocks are of one percent, and the regime happens to "
         "last. The bubble shock is being bubbly rather than fundamental today. GDP is a level, "
         "whereas output, consumption and investment are ratios to capital."
@@ -54,16 +55,19 @@ class GuerronHiranoJinnai(StructuralModel):
     )
 
     @cached_property
-    def _economy(self) -> Economy:
-        return Economy.calibrated(self.values)
+    def economy(self) -> GrowthEconomy:
+        """Internal: the deep parameters."""
+        return GrowthEconomy.calibrated(self.values)
 
     @cached_property
-    def _steady(self) -> Steady:
-        return solve_steady(self._economy, self.values.bubbles)
+    def steady(self) -> RegimeSteadyStates:
+        """Internal: both regimes' steady states."""
+        return solve_steady(self.economy, self.values.bubbles)
 
     @cached_property
-    def _rules(self) -> Rules:
-        return solve_rules(self._economy, self._steady)
+    def rules(self) -> Rules:
+        """Internal: the first-order solution."""
+        return solve_rules(self.economy, self.steady)
 
     def steady_state(self) -> pd.DataFrame:
         """Return ``name, value, regime``: the solution of (11) to (30) without shocks.
@@ -73,7 +77,7 @@ class GuerronHiranoJinnai(StructuralModel):
         in percent, and ``stock_to_gdp`` in percent of a year's GDP.
         """
         rows = []
-        for regime, x in zip(REGIMES, self._steady.regimes, strict=True):
+        for regime, x in zip(REGIMES, self.steady.regimes, strict=True):
             values = {name: x[name] for name in ("bubble", "growth")} | x
             values["annual_growth"] = 100 * (x["growth"] ** 4 - 1)
             values["stock_to_gdp"] = 100 * x["stock_value"] / (4 * x["output"])
@@ -91,7 +95,7 @@ class GuerronHiranoJinnai(StructuralModel):
         market's value over that of its equity. The quantities of Table 1 are ratios to capital.
         """
         counted("horizon", horizon, 0)
-        return paths.responses(self._rules, horizon)
+        return paths.responses(self.rules, horizon)
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
         """Draw ``periods`` quarters, with the true regimes, shocks and bubble.
@@ -100,9 +104,9 @@ class GuerronHiranoJinnai(StructuralModel):
         is the bubbly indicator less its expectation a quarter earlier.
         """
         sizes = np.array([self.values.productivity_sd, self.values.preference_sd])
-        dates = self._calendar(periods)
+        dates = calendar(self, periods)
         return paths.simulate(
-            self._rules, sizes, self.values.measurement_error, dates, generator(seed)
+            self.rules, sizes, self.values.measurement_error, dates, generator(seed)
         )
 
     def fit(
@@ -166,11 +170,11 @@ class GuerronHiranoJinnai(StructuralModel):
         choices = Measurement(
             smoothing, log_ratio, jump, constants, free_persistence, fixed_errors, third_regime
         )
-        problem = Estimation(self._rules, panel, ratio, choices)
+        problem = Estimation(self.rules, panel, ratio, choices)
         identity = {
             "data": fingerprint(problem.data.fillna(np.inf).to_numpy()),
             "measurement": asdict(choices),
-            "calibration": asdict(self._economy),
+            "calibration": asdict(self.economy),
         }
         run = explore(
             problem.posterior, problem.starts(), "the model",
@@ -183,34 +187,6 @@ class GuerronHiranoJinnai(StructuralModel):
         """Return the economy in which nobody expects a bubble and none comes (C.1 or C.2)."""
         return self.replace(bubbles=False)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know at these parameter values, a sentence each."""
-        steady = self._steady
-        notes = [
-            "The calibration is reconstructed, not quoted: only the paper's online appendix was "
-            "available. Its Table 1 confirms the default values, but not the level of growth or "
-            "the sizes of the shocks."
-        ]
-        if steady.kind == "recurrent":
-            jump = 100 * np.diff(np.log(steady["output"]))[0]
-            notes.append(
-                f"GDP moves by {jump:.1f}% in the quarter in which a bubble appears, because "
-                "utilization and hours jump. Simulations and responses include that jump."
-            )
-        elif self.values.bubbles:
-            why = "do not bind" if steady.kind == "loose" else "bind too little for its risk"
-            notes.append(
-                f"No bubble exists at these parameters, because the financial constraints {why}. "
-                "Both regimes show the bubbleless equilibrium."
-            )
-        if steady.kind == "recurrent" and self.values.collapse < 1:
-            notes.append(
-                "With a partial collapse, 'fundamental' is the low-bubble regime of appendix F, "
-                "whose equations are derived here because the appendix prints none."
-            )
-        if self._rules.forward_root > 1 + 1e-9:
-            notes.append(
-                "The linearised model also has sunspot solutions at these parameters. The one "
-                "shown depends on the regime, productivity and preference alone."
-            )
-        return notes
+        return words.model_cautions(self.rules, self.values.bubbles)

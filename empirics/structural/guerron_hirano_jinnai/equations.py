@@ -21,7 +21,7 @@ FUNDAMENTAL, BUBBLY = 0, 1
 
 
 @dataclass(frozen=True)
-class Economy:
+class GrowthEconomy:
     """The deep parameters. The model's class gives their meanings."""
 
     discount: float
@@ -41,7 +41,7 @@ class Economy:
     loose_hours: float
 
     @classmethod
-    def calibrated(cls, values: Any) -> Economy:
+    def calibrated(cls, values: Any) -> GrowthEconomy:
         """Choose Ā, η, δ₀ and δ₁ so that the loose economy (C.1) meets the targets at u = 1."""
         share, hours = values.capital_share, values.loose_hours
         growth, labor = values.loose_growth**0.25, (1 - values.investors) * hours
@@ -95,7 +95,7 @@ class Economy:
 
 
 def conditions(
-    e: Economy, loose: bool, valued: tuple[bool, bool],
+    e: GrowthEconomy, loose: bool, valued: tuple[bool, bool],
     lead: Any, now: Any, lag: Any, shock: Any, regime: int, next_regime: int,
 ) -> dict[str, Any]:  # fmt: skip
     """Return residuals whose expectation over tomorrow's regime and shocks is zero.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from empirics.bayes import kim, priors
-from empirics.bayes.metropolis import Posterior
+from empirics.bayes.metropolis import ParameterPosterior
 from empirics.core.panel import checked_quarters
 from empirics.core.types import Array
 from empirics.errors import EquilibriumError, PanelError
@@ -47,7 +47,7 @@ class Estimation:
     ----------
     data : DataFrame
         ``gdp_growth`` and the detrended ``ratio``.
-    posterior : Posterior
+    posterior : ParameterPosterior
         Vectors of parameters follow ``posterior.priors.names``.
     """
 
@@ -70,7 +70,7 @@ class Estimation:
             "growth_constant": 0.0,
             "ratio_constant": 0.0,
         } | dict(zip(_PERSISTENCES, rules.persistence, strict=True))
-        self.posterior = Posterior(self._priors(), self.log_likelihood)
+        self.posterior = ParameterPosterior(self._priors(), self.log_likelihood)
 
     @cached_property
     def _bubbleless(self) -> Rules:

@@ -7,15 +7,15 @@ Output is rK, capital lasts one period, and there is one bubble only: the econom
 import pandas as pd
 
 from empirics.errors import EquilibriumError
-from empirics.structural.guerron_hirano_jinnai.equations import Economy
+from empirics.structural.guerron_hirano_jinnai.equations import GrowthEconomy
 
 
-def largest_burst(e: Economy) -> float:
+def largest_burst(e: GrowthEconomy) -> float:
     """Return σ̄_b, the probability of bursting from which no bubble exists."""
     return (2 - e.investors - 1 / e.discount - e.liquidity) / (1 - e.investors)
 
 
-def simple_model(e: Economy, rental: float) -> pd.DataFrame:
+def simple_model(e: GrowthEconomy, rental: float) -> pd.DataFrame:
     """Return ``bubble, capital_price, growth, consumption``, a row for each of the three phases.
 
     ``rental`` is r. Growth is gross; the bubble and consumption are ratios to capital.

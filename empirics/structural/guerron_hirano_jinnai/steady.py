@@ -17,14 +17,14 @@ from scipy import optimize
 
 from empirics.core.types import Array
 from empirics.errors import EquilibriumError
-from empirics.structural.guerron_hirano_jinnai.equations import Economy
+from empirics.structural.guerron_hirano_jinnai.equations import GrowthEconomy
 
 _TOLERANCE = 1e-11
 _SMALLEST_STEP = 1e-7
 
 
 @dataclass(frozen=True)
-class Steady:
+class RegimeSteadyStates:
     """The kind of equilibrium, and each variable in the fundamental and the bubbly regime."""
 
     kind: Literal["loose", "tight", "recurrent"]
@@ -34,7 +34,7 @@ class Steady:
         return np.array([regime[name] for regime in self.regimes])
 
 
-def _allocation(e: Economy, premium: float, hours: float) -> SimpleNamespace:
+def _allocation(e: GrowthEconomy, premium: float, hours: float) -> SimpleNamespace:
     """Solve the static conditions. ``bubble`` is what investors would need to invest this much."""
     alpha, phi, pi = e.capital_share, e.liquidity, e.investors
     price, labor = (1 + premium) / (1 + phi * premium), (1 - pi) * np.float64(hours)
@@ -52,14 +52,14 @@ def _allocation(e: Economy, premium: float, hours: float) -> SimpleNamespace:
     return x
 
 
-def _capital_errors(e: Economy, regimes: Sequence[SimpleNamespace]) -> Array:
+def _capital_errors(e: GrowthEconomy, regimes: Sequence[SimpleNamespace]) -> Array:
     """Return the relative errors of (17) and (18)."""
     payoffs = np.array([e.capital_payoff(x) / x.consumption for x in regimes])
     costs = np.array([x.capital_price * x.growth / x.consumption for x in regimes])
     return e.discount * (e.switching @ payoffs) / costs - 1
 
 
-def _bubble_returns(e: Economy, premia: Sequence[float]) -> Array:
+def _bubble_returns(e: GrowthEconomy, premia: Sequence[float]) -> Array:
     """Return R such that (19) and (20) read m/ĉ = R m/ĉ."""
     returns = e.discount * e.switching * e.inherited * (1 + e.investors * np.array(premia))
     return returns * [[e.collapse < 1], [1]]
@@ -85,14 +85,14 @@ def _follow(errors: Callable[[Array, float], Sequence[float]], start: Sequence[f
     return root
 
 
-def loose_threshold(e: Economy) -> float:
+def loose_threshold(e: GrowthEconomy) -> float:
     """Return the liquidity φ from which investors can finance the loose economy's investment."""
     x = _allocation(e, 0, e.loose_hours)
     needed = x.investment / e.investors
     return float((needed - x.rental) / (needed + 1 - e.depreciation(1)))
 
 
-def _tight(e: Economy) -> SimpleNamespace:
+def _tight(e: GrowthEconomy) -> SimpleNamespace:
     """Solve C.2."""
     threshold = loose_threshold(e)
 
@@ -104,13 +104,13 @@ def _tight(e: Economy) -> SimpleNamespace:
     return _allocation(e, *_follow(errors, [0, e.loose_hours]))
 
 
-def _excess_return(e: Economy, premium: float) -> tuple[float, Array]:
+def _excess_return(e: GrowthEconomy, premium: float) -> tuple[float, Array]:
     """Return the factor by which a vanishingly small bubble beats its cost, and its shape."""
     roots, vectors = np.linalg.eig(_bubble_returns(e, [premium, premium]))
     return float(roots.real.max()), np.abs(vectors[:, roots.real.argmax()])
 
 
-def bubble_threshold(e: Economy) -> float:
+def bubble_threshold(e: GrowthEconomy) -> float:
     """Return the liquidity φ from which no bubble exists; 0 if none exists at any."""
 
     def excess(liquidity: float) -> float:
@@ -122,7 +122,7 @@ def bubble_threshold(e: Economy) -> float:
     return float(optimize.brentq(excess, 0, upper))
 
 
-def _recurrent(e: Economy, tight: SimpleNamespace) -> list[SimpleNamespace]:
+def _recurrent(e: GrowthEconomy, tight: SimpleNamespace) -> list[SimpleNamespace]:
     """Solve C.3, lifting a tax on the bubble that at first keeps it at zero."""
     excess, shape = _excess_return(e, tight.liquidity_premium)
     partial = e.collapse < 1
@@ -142,7 +142,7 @@ def _recurrent(e: Economy, tight: SimpleNamespace) -> list[SimpleNamespace]:
     return [_allocation(e, *root[:2]), _allocation(e, *root[2:4])]
 
 
-def _check(e: Economy, x: SimpleNamespace) -> None:
+def _check(e: GrowthEconomy, x: SimpleNamespace) -> None:
     needs = {
         "the price of capital must be at least 1 in both regimes": x.liquidity_premium > -1e-9,
         "hours must be between 0 and 1": 0 < x.hours < 1,
@@ -155,7 +155,7 @@ def _check(e: Economy, x: SimpleNamespace) -> None:
             raise EquilibriumError(f"There is no steady state at these parameters: {need}.")
 
 
-def solve_steady(e: Economy, bubbles: bool) -> Steady:
+def solve_steady(e: GrowthEconomy, bubbles: bool) -> RegimeSteadyStates:
     """Return the recurrent-bubble steady state if it is wanted and exists, or else C.1 or C.2."""
     kind: Literal["loose", "tight", "recurrent"] = "loose"
     regimes = [_allocation(e, 0, e.loose_hours)] * 2
@@ -173,4 +173,4 @@ def solve_steady(e: Economy, bubbles: bool) -> Steady:
         expected = e.switching[place] @ [1 / after.consumption for after in regimes]
         x.interest = x.growth / (e.discount * x.consumption * expected)
         values.append({name: float(value) for name, value in vars(x).items()})
-    return Steady(kind, tuple(values))
+    return RegimeSteadyStates(kind, tuple(values))

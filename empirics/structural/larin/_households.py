@@ -16,7 +16,7 @@ import numpy as np
 
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
-from empirics.structural.larin._parameters import Economy
+from empirics.structural.larin._parameters import LifeCycleEconomy
 
 
 class Plans(NamedTuple):
@@ -65,7 +65,12 @@ def _discount_a_year(values: Array, flow: Array, factor: Array) -> None:
 
 @kernel
 def plan_lives(
-    economy: Economy, payout: Array, returns: Array, wage: Array, windfall: Array, shown: int
+    economy: LifeCycleEconomy,
+    payout: Array,
+    returns: Array,
+    wage: Array,
+    windfall: Array,
+    shown: int,
 ) -> Plans:
     """Solve the problem of every cohort of one type that lives between dates 0 and N − 1.
 

@@ -12,10 +12,10 @@ import numpy as np
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
 from empirics.structural.larin._households import Plans, plan_lives
-from empirics.structural.larin._parameters import Economy
+from empirics.structural.larin._parameters import LifeCycleEconomy
 
 
-class State(NamedTuple):
+class Inheritance(NamedTuple):
     """What a year inherits, and its two shocks."""
 
     productive: Array
@@ -42,7 +42,9 @@ class Markets(NamedTuple):
 
 
 @kernel
-def factor_prices(economy: Economy, log_tfp: float, log_ratio: float) -> tuple[float, float]:
+def factor_prices(
+    economy: LifeCycleEconomy, log_tfp: float, log_ratio: float
+) -> tuple[float, float]:
     """Return the wage (7) and the gross return on capital (8), from the technology (5)."""
     share = economy.capital_share
     wage = (1 - share) * math.exp(log_tfp + share * log_ratio)
@@ -50,13 +52,13 @@ def factor_prices(economy: Economy, log_tfp: float, log_ratio: float) -> tuple[f
 
 
 @kernel
-def bubble_created(economy: Economy) -> float:
+def bubble_created(economy: LifeCycleEconomy) -> float:
     """Return the new bubbles of an optimistic year, (10) and (11), before their return."""
     return economy.new_bubble * economy.productive_share * economy.workers
 
 
 @kernel
-def per_head(economy: Economy, by_age: Array) -> float:
+def per_head(economy: LifeCycleEconomy, by_age: Array) -> float:
     """Average over ages."""
     total = 0.0
     for age in range(len(by_age)):
@@ -66,7 +68,7 @@ def per_head(economy: Economy, by_age: Array) -> float:
 
 @kernel
 def capital_supplied(
-    economy: Economy, productive: float, unproductive: float, bubble: float
+    economy: LifeCycleEconomy, productive: float, unproductive: float, bubble: float
 ) -> float:
     """Return capital (16), given wealth per head of each type. The bubble displaces some."""
     share = economy.productive_share
@@ -74,7 +76,7 @@ def capital_supplied(
 
 
 @kernel
-def bubble_holdings(economy: Economy, state: State) -> Array:
+def bubble_holdings(economy: LifeCycleEconomy, state: Inheritance) -> Array:
     """Share the bubble among the unproductive: equally as in (24), or by positive wealth."""
     holdings = np.zeros(len(economy.cohorts))
     for age in range(1, len(holdings)):
@@ -86,7 +88,7 @@ def bubble_holdings(economy: Economy, state: State) -> Array:
 
 
 @kernel
-def supply(economy: Economy, state: State, log_ratios: Array, shown: int) -> Markets:
+def supply(economy: LifeCycleEconomy, state: Inheritance, log_ratios: Array, shown: int) -> Markets:
     """Let households respond to the prices that a path of capital per hour implies.
 
     ``log_ratios`` covers the N dates solved for, and one lifetime beyond them. ``shown`` is the

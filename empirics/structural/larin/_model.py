@@ -9,26 +9,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from empirics.core.cautions import Caution
 from empirics.core.checks import counted
 from empirics.core.parallel import generator
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
-from empirics.structural.larin._markets import bubble_created, bubble_holdings
-from empirics.structural.larin._parameters import PARAMETERS, TABLE_2, build_economy
+from empirics.structural.larin import _words
+from empirics.structural.larin._markets import bubble_holdings
+from empirics.structural.larin._parameters import CALIBRATIONS, PARAMETERS, build_economy
 from empirics.structural.larin._path import Solver
 from empirics.structural.larin._steady import solve_steady_state
 from empirics.structural.markov import draw_spells
-from empirics.structural.model import Counterpart, Simulation, StructuralModel, Value
+from empirics.structural.model import (
+    Counterpart,
+    Simulation,
+    StructuralModel,
+    calendar,
+    steady_values,
+)
 
 _FIRST_AGE = 21
 _MOST_HISTORIES = 20
 _OBSERVED = ["tfp", "gdp", "dividend", "price", "real_rate"]
-_MAPPING = (
-    "The paper has no stock market. Here the price is the value of capital and bubbles, the "
-    "dividend is capital income less investment, and the real rate is the expected return on "
-    "capital, so the fundamental is the capital stock. Series are annual and without trend."
-)
 
 
 class Larin(StructuralModel):
@@ -50,7 +53,8 @@ class Larin(StructuralModel):
     title = "Larin (2016)"
     periods_per_year = 1
     parameters = PARAMETERS
-    _about_shocks = (
+    named_calibrations = CALIBRATIONS
+    about_shocks = (
         "The TFP shock is of one standard deviation. The sentiment shock is one year of optimism."
     )
     counterpart = Counterpart(
@@ -59,11 +63,7 @@ class Larin(StructuralModel):
 
     def estimator_settings(self) -> dict[str, Any]:
         """Return the model's own discount factor, which is far below the estimator's default."""
-        return {"discount": self._steady_values()["present_value_discount"]}
-
-    def _defaults(self) -> dict[str, Value]:
-        printed = self._changes.get("calibration") == "table2"
-        return super()._defaults() | (TABLE_2 if printed else {})
+        return {"discount": steady_values(self)["present_value_discount"]}
 
     @cached_property
     def _solver(self) -> Solver:
@@ -238,24 +238,10 @@ class Larin(StructuralModel):
         A history that leaves the equilibrium conditions is drawn again, and ``notes`` counts it.
         """
         path, discarded = self._first_equilibrium(periods, seed)
-        dates, error = self._calendar(periods), self.values.measurement_error
+        dates, error = calendar(self, periods), self.values.measurement_error
         logs = _logs(path, [*_OBSERVED, "gap"], "in this sample")
         observed, gap = logs[:, :-1], logs[:, -1]
         noise = error * generator(seed).standard_normal(observed.shape)
-        notes = [
-            _MAPPING,
-            f"Two shocks drive five series, so each has assumed measurement error of {error:g}%.",
-        ]
-        if discarded:
-            notes.append(
-                f"Histories discarded because they left the equilibrium conditions: {discarded}. "
-                "The sample is conditional on staying within them."
-            )
-        if years := int((path["lowest_consumption"] < 0).sum()):
-            notes.append(
-                f"Some cohort's consumption is negative in {years} of {periods} years (lowest "
-                f"{path['lowest_consumption'].min():.3g}). It is let pass."
-            )
         return Simulation(
             panel=pd.DataFrame(observed + noise, dates, _OBSERVED),
             bubble=pd.Series(gap, dates, name="gap"),
@@ -263,7 +249,7 @@ class Larin(StructuralModel):
                 path[["tfp_shock", "sentiment_shock"]].to_numpy(), dates, ["tfp", "sentiment"]
             ),
             regimes=pd.Series(gap > 0, dates, name="bubbly"),
-            notes=tuple(notes),
+            notes=_words.simulation_notes(error, discarded, path["lowest_consumption"]),
         )
 
     def _first_equilibrium(self, periods: int, seed: int) -> tuple[pd.DataFrame, int]:
@@ -280,38 +266,10 @@ class Larin(StructuralModel):
         """Return the economy with θ = 0, in which sentiment has nothing to act on."""
         return self.replace(new_bubble=0.0)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know at these parameter values, a sentence each."""
-        v, rest, profiles = self.values, self._at_rest.iloc[0], self.age_profiles()
-        found = [
-            "Table 2's printed calibration does not give the paper's capital stock and bubble."
-            if v.calibration == "table2"
-            else "The default α = 0.35 and g = 0.02/1.01 are inferred from the paper's steady "
-            "states; its Table 2 prints 0.34 and 0.02 (calibration=table2).",
-            _MAPPING,
-            "The extended path replaces future shocks by their means, so nobody saves for "
-            "precaution or asks a premium for holding the bubble.",
-        ]
-        if rest["friction_loss"] > rest["consumption"]:
-            found.append(
-                f"The friction destroys {rest['friction_loss'] / rest['output']:.0%} of output; "
-                f"consumption is {rest['consumption'] / rest['output']:.0%}."
-            )
-        if v.holdings == "equal" and bubble_created(self._solver.economy):
-            found.append(
-                "With equal holdings a burst can cost the oldest more than they own. Their "
-                "negative consumption is let pass and counted; holdings=wealth spares them."
-            )
-        if (idle := profiles[profiles["hours"] < 0]).size:
-            found.append(
-                f"Hours have no lower bound, as in the paper: in the steady state {len(idle)} "
-                f"cohorts work negative hours, down to {idle['hours'].min():.3f}."
-            )
-        if rest["gross_return"] <= self._solver.economy.growth:
-            found.append(
-                "The return on capital is below growth, so dividends have no present value."
-            )
-        return found
+        rest = self._at_rest.iloc[0]
+        return _words.model_cautions(self.values, self._solver.economy, rest, self.age_profiles())
 
 
 def _read_shocks(optimistic: ArrayLike, tfp_shocks: ArrayLike) -> tuple[Array, Array]:

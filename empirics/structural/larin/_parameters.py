@@ -8,7 +8,9 @@ from empirics.core.types import Array
 from empirics.errors import EquilibriumError
 from empirics.structural.model import Parameter, Value
 
-TABLE_2: dict[str, Value] = {"capital_share": 0.34, "technology_growth": 0.02}
+CALIBRATIONS: dict[str, dict[str, Value]] = {
+    "table2": {"capital_share": 0.34, "technology_growth": 0.02}
+}
 """Where the printed calibration differs from the one that gives the paper's results."""
 
 # fmt: off
@@ -56,7 +58,7 @@ PARAMETERS = (
 # fmt: on
 
 
-class Economy(NamedTuple):
+class LifeCycleEconomy(NamedTuple):
     """The parameters that the equations use. Inelastic labour is a leisure weight of zero."""
 
     cohorts: Array
@@ -80,7 +82,7 @@ class Economy(NamedTuple):
     new_bubble: float
 
 
-def build_economy(values: Any) -> Economy:
+def build_economy(values: Any) -> LifeCycleEconomy:
     """Work out the demographics (1) and (2), and gather the rest."""
     weight = values.leisure_weight if values.labour == "elastic" else 0.0
     if values.risk_aversion <= weight / (1 + weight):
@@ -100,4 +102,4 @@ def build_economy(values: Any) -> Economy:
         "growth": (1 + values.technology_growth) * (1 + values.population_growth),
     }
     known = vars(values) | derived
-    return Economy(*(known[name] for name in Economy._fields))
+    return LifeCycleEconomy(*(known[name] for name in LifeCycleEconomy._fields))

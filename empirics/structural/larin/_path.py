@@ -14,9 +14,15 @@ import pandas as pd
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
 from empirics.errors import EquilibriumError
-from empirics.structural.larin._markets import Markets, State, excess_capital, per_head, supply
-from empirics.structural.larin._parameters import Economy
-from empirics.structural.larin._steady import Steady
+from empirics.structural.larin._markets import (
+    Inheritance,
+    Markets,
+    excess_capital,
+    per_head,
+    supply,
+)
+from empirics.structural.larin._parameters import LifeCycleEconomy
+from empirics.structural.larin._steady import RestPoint
 
 TOLERANCE = 1e-9
 """Largest relative excess supply of capital at any date of a solved path, rounding allowing."""
@@ -47,7 +53,11 @@ COLUMNS = (
 
 @kernel
 def _clear_markets(
-    economy: Economy, state: State, log_ratios: Array, inverse: Array, tolerance: float
+    economy: LifeCycleEconomy,
+    state: Inheritance,
+    log_ratios: Array,
+    inverse: Array,
+    tolerance: float,
 ) -> tuple[Markets, float]:
     """Move ``log_ratios`` to the equilibrium path. Return its markets and largest excess."""
     dates = len(inverse)
@@ -82,7 +92,9 @@ def _clear_markets(
 
 
 @kernel
-def _record(economy: Economy, state: State, markets: Markets, worst: float, row: Array) -> None:
+def _record(
+    economy: LifeCycleEconomy, state: Inheritance, markets: Markets, worst: float, row: Array
+) -> None:
     """Write this year's aggregates and checks in the order of ``COLUMNS``."""
     e, high, low = economy, markets.productive, markets.unproductive
     share, tfp, hours = e.productive_share, math.exp(state.log_tfp), markets.hours[0]
@@ -110,8 +122,8 @@ def _record(economy: Economy, state: State, markets: Markets, worst: float, row:
 
 @kernel
 def _extend(
-    economy: Economy,
-    steady: Steady,
+    economy: LifeCycleEconomy,
+    steady: RestPoint,
     inverse: Array,
     tolerance: float,
     innovations: Array,
@@ -126,7 +138,7 @@ def _extend(
     for year in range(len(rows)):
         log_tfp = economy.tfp_persistence * log_tfp + innovations[year]  # (6)
         bubble_return = surprises[year] * economy.efficiency * expected_return  # (28), (40)
-        state = State(productive, unproductive, bubble, bubble_return, log_tfp)
+        state = Inheritance(productive, unproductive, bubble, bubble_return, log_tfp)
         markets, worst = _clear_markets(economy, state, log_ratios, inverse, tolerance)
         _record(economy, state, markets, worst, rows[year])
         if not worst < tolerance:
@@ -144,13 +156,13 @@ def _extend(
 class Solver:
     """An economy with its steady state and the inverse Jacobian there."""
 
-    economy: Economy
-    steady: Steady
+    economy: LifeCycleEconomy
+    steady: RestPoint
     inverse: Array
     tolerance: float
 
     @classmethod
-    def around(cls, economy: Economy, steady: Steady, dates: int) -> "Solver":
+    def around(cls, economy: LifeCycleEconomy, steady: RestPoint, dates: int) -> "Solver":
         """Differentiate the excess supply of capital at each of ``dates`` dates."""
         compounding = (steady.gross_return / (1 + economy.technology_growth)) ** len(
             economy.cohorts

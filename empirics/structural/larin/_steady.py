@@ -7,31 +7,31 @@ from scipy.optimize import brentq
 
 from empirics.errors import EquilibriumError
 from empirics.structural.larin._markets import (
+    Inheritance,
     Markets,
-    State,
     bubble_created,
     factor_prices,
     supply,
 )
-from empirics.structural.larin._parameters import Economy
+from empirics.structural.larin._parameters import LifeCycleEconomy
 
 
-class Steady(NamedTuple):
+class RestPoint(NamedTuple):
     """The log of capital per hour, the gross return on capital, and the state that recurs."""
 
     log_ratio: float
     gross_return: float
-    state: State
+    state: Inheritance
 
 
-def _at_constant_prices(economy: Economy, log_ratio: float) -> tuple[State, Markets]:
+def _at_constant_prices(economy: LifeCycleEconomy, log_ratio: float) -> tuple[Inheritance, Markets]:
     """Follow the economy for a lifetime, after which all the living have known no other prices."""
     ages = len(economy.cohorts)
     bubble_return = economy.efficiency * factor_prices(economy, 0.0, log_ratio)[1]
     created = bubble_created(economy)
     bubble = bubble_return * created / (economy.growth - bubble_return) if created else 0.0
     # Any wealth will do at the start: its owners are dead by the date that is read.
-    start = State(np.ones(ages), np.ones(ages), bubble, bubble_return, 0.0)
+    start = Inheritance(np.ones(ages), np.ones(ages), bubble, bubble_return, 0.0)
     markets = supply(economy, start, np.full(2 * ages, log_ratio), ages - 1)
     productive, unproductive = (
         np.append(0.0, plans.saving_by_age[:-1])
@@ -40,7 +40,7 @@ def _at_constant_prices(economy: Economy, log_ratio: float) -> tuple[State, Mark
     return start._replace(productive=productive, unproductive=unproductive), markets
 
 
-def solve_steady_state(economy: Economy) -> Steady:
+def solve_steady_state(economy: LifeCycleEconomy) -> RestPoint:
     """Find the steady state with the lowest interest rate.
 
     The bubble grows without limit as its return nears the economy's growth, so the capital market
@@ -72,4 +72,4 @@ def solve_steady_state(economy: Economy) -> Steady:
 
     log_ratio = brentq(excess, grid[crossing], grid[crossing - 1], xtol=1e-15, rtol=1e-15)
     state, markets = _at_constant_prices(e, log_ratio)
-    return Steady(log_ratio, float(markets.returns[0]), state)
+    return RestPoint(log_ratio, float(markets.returns[0]), state)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from empirics.structural.linearize import linearize
-from empirics.structural.miao_wang_xu._steady import Steady
+from empirics.structural.miao_wang_xu._steady import SteadyRatios
 from empirics.structural.miao_wang_xu.parameters import SHOCKS
 from empirics.structural.perturbation import Solution, solve
 
@@ -47,7 +47,9 @@ CORE = (
 VARIABLES = (*CORE, "dividend", "real_rate")
 
 
-def _conditions(p: Any, s: Steady, lead: Any, now: Any, lag: Any, shock: Any) -> dict[str, Any]:
+def _conditions(
+    p: Any, s: SteadyRatios, lead: Any, now: Any, lag: Any, shock: Any
+) -> dict[str, Any]:
     alpha, beta, habit, survival = p.capital_share, p.discount, p.habit, 1 - p.exit_rate
     share, normal_growth = p.investment_share, p.growth * p.ist_growth
 
@@ -172,7 +174,7 @@ def _conditions(p: Any, s: Steady, lead: Any, now: Any, lag: Any, shock: Any) ->
     return {name: left - right for name, (left, right) in sides.items()}
 
 
-def solution(p: Any, steady: Steady) -> Solution:
+def solution(p: Any, steady: SteadyRatios) -> Solution:
     """Return the unique stable first-order solution, in log deviations of ``VARIABLES``."""
     system = linearize(
         lambda lead, now, lag, shock, *_: _conditions(p, steady, lead, now, lag, shock),

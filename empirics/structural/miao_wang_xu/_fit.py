@@ -10,10 +10,11 @@ import pandas as pd
 
 from empirics.bayes.fit import PosteriorFit, Run
 from empirics.core.bands import band_of
+from empirics.core.cautions import Caution
 from empirics.core.parallel import generator
 from empirics.responses import Responses
 from empirics.structural.miao_wang_xu._sample import Sample
-from empirics.structural.miao_wang_xu.history import History, plot_gap, smooth
+from empirics.structural.miao_wang_xu.history import History, smooth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,33 +34,33 @@ class MiaoWangXuFit(PosteriorFit):
         The model at the posterior mode.
     """
 
-    _KIND = "miao_wang_xu"
+    kind = "miao_wang_xu"
 
     def __init__(self, start: MiaoWangXu, sample: Sample, run: Run) -> None:
         super().__init__(run)
-        self.model, self._sample = start.replace(**self._at_mode), sample
+        self.model, self._sample = start.replace(**self.at_mode), sample
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
         return self.history.findings()
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return [*self._sampling_cautions(), *self.history.cautions(), *self.model.cautions()]
+        return [*self.sampling_cautions(), *self.history.cautions(), *self.model.cautions()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the posterior's tables, those of ``history``, and ``irf``."""
-        own = {"decomposition": self.decomposition(), "irf": self.impulse_responses().to_frame()}
-        return super().tables() | self.history.tables() | own
+        banded = {"decomposition": self.decomposition(), "irf": self.impulse_responses().to_frame()}
+        return super().tables() | self.history.tables() | banded
 
     @cached_property
     def history(self) -> History:
         """The smoothed shocks and decompositions at the mode."""
-        return smooth(self.model._solved, self._sample)
+        return smooth(self.model.solved, self._sample)
 
     @cached_property
     def _models(self) -> list[MiaoWangXu]:
-        names, rows = list(self._at_mode), self._plausible(_BAND_MODELS)
+        names, rows = list(self.at_mode), self.plausible(_BAND_MODELS)
         return [self.model.replace(**dict(zip(names, row, strict=True))) for row in rows]
 
     def decomposition(self, level: float = 0.9) -> pd.DataFrame:
@@ -67,11 +68,11 @@ class MiaoWangXuFit(PosteriorFit):
 
         The band is pointwise, and covers uncertainty about both the parameters and the states.
         """
-        rng, paths = generator(self._run.seed, _BAND_STREAM), []
+        rng, paths = generator(self.run.seed, _BAND_STREAM), []
         for model in self._models:
-            found = smooth(model._solved, self._sample).decomposition
-            noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * found["gap_sd"].to_numpy()
-            paths += [found["gap"].to_numpy() + noise, found["gap"].to_numpy() - noise]
+            smoothed = smooth(model.solved, self._sample).decomposition
+            noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * smoothed["gap_sd"].to_numpy()
+            paths += [smoothed["gap"].to_numpy() + noise, smoothed["gap"].to_numpy() - noise]
         lower, _, upper = band_of(np.concatenate(paths), level)
         table = self.history.decomposition[["price", "fundamental", "gap"]]
         return table.assign(lower=lower, upper=upper)
@@ -83,12 +84,14 @@ class MiaoWangXuFit(PosteriorFit):
             at_mode.estimate.values,
             shocks=at_mode.shocks,
             variables=at_mode.variables,
-            draws=np.array([model._solved.responses(horizon) for model in self._models]),
+            draws=np.array([model.solved.responses(horizon) for model in self._models]),
             level=level,
             units=at_mode.units,
         )
 
     def plot(self) -> Figure:
         """Draw the gap between the price and its fundamental, with its band."""
+        from empirics.structural.miao_wang_xu._figures import plot_gap
+
         table = self.decomposition()
         return plot_gap(table["gap"], table["lower"], table["upper"])

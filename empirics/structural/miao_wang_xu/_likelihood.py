@@ -10,7 +10,7 @@ from empirics.core.compiled import kernel
 from empirics.core.types import Array
 from empirics.structural.miao_wang_xu._doubling import decision_rule
 from empirics.structural.miao_wang_xu._equations import CORE, OBSERVED, REMEMBERED
-from empirics.structural.miao_wang_xu._steady import Steady, margins, steady_state
+from empirics.structural.miao_wang_xu._steady import SteadyRatios, margins, steady_state
 from empirics.structural.miao_wang_xu.parameters import RECORD, SHOCKS
 
 _PERIOD = np.dtype([(name, float) for name in CORE])
@@ -21,7 +21,7 @@ _NO_NOISE = np.zeros(_SERIES)
 
 
 @kernel
-def _residuals(p: Any, s: Steady, lead: Any, now: Any, lag: Any) -> tuple[float, ...]:
+def _residuals(p: Any, s: SteadyRatios, lead: Any, now: Any, lag: Any) -> tuple[float, ...]:
     """Return Appendix D's equations, those that look ahead first, less the shock processes."""
     alpha, beta, share, h, g = p.capital_share, p.discount, p.investment_share, p.habit, p.growth
     growth, survival = g * p.ist_growth, 1 - p.exit_rate
@@ -93,7 +93,7 @@ def _residuals(p: Any, s: Steady, lead: Any, now: Any, lag: Any) -> tuple[float,
 
 
 @kernel
-def _coefficients(vector: Array, s: Steady) -> tuple[Array, Array]:
+def _coefficients(vector: Array, s: SteadyRatios) -> tuple[Array, Array]:
     """Read the arguments of ``decision_rule`` off the residuals, one variable at a time."""
     p, point = vector.view(RECORD)[0], np.zeros(3 * _SIZE)
     periods = point.view(_PERIOD)

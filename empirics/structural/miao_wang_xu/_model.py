@@ -11,11 +11,13 @@ import pandas as pd
 
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
+from empirics.core.cautions import Caution
 from empirics.core.checks import counted
 from empirics.core.parallel import generator
 from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
 from empirics.responses import Responses
+from empirics.structural.miao_wang_xu import _words
 from empirics.structural.miao_wang_xu._equations import OBSERVED
 from empirics.structural.miao_wang_xu._fit import MiaoWangXuFit
 from empirics.structural.miao_wang_xu._posterior import posterior
@@ -23,7 +25,7 @@ from empirics.structural.miao_wang_xu._sample import Means, Sample, model_means
 from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
 from empirics.structural.miao_wang_xu.history import History, smooth
 from empirics.structural.miao_wang_xu.parameters import HOURS, PARAMETERS, SHOCKS, pack
-from empirics.structural.model import Counterpart, Simulation, StructuralModel
+from empirics.structural.model import Counterpart, Simulation, StructuralModel, calendar
 
 _PANEL = {
     "tfp": "tfp",
@@ -53,15 +55,14 @@ class MiaoWangXu(StructuralModel):
     title = "Miao, Wang and Xu (2012)"
     periods_per_year = 4
     parameters = PARAMETERS
-    _about_shocks = (
-        "Each shock is of one standard deviation. IST is investment-specific technology."
-    )
+    about_shocks = "Each shock is of one standard deviation. IST is investment-specific technology."
     counterpart = Counterpart(
         "shocks", "sentiment", _PANEL | {"fundamental": "fundamental", "gap": "gap"}
     )
 
     @cached_property
-    def _solved(self) -> Solved:
+    def solved(self) -> Solved:
+        """Internal: the steady state and the first-order solution."""
         return Solved(pack(self.values))
 
     def steady_state(self) -> pd.DataFrame:
@@ -70,7 +71,7 @@ class MiaoWangXu(StructuralModel):
         ``bubble_share`` is the bubble over the stock price, ``liquidity_premium`` is G,
         ``investing_share`` is 1 − Φ(ε*), and ``real_rate`` is in percent per quarter.
         """
-        p, s = self.values, self._solved.steady
+        p, s = self.values, self.solved.steady
         rows = {
             "bubble_share": s.bubble / s.stock_price,
             "bubble": s.bubble,
@@ -96,7 +97,7 @@ class MiaoWangXu(StructuralModel):
         Trends are included, so the permanent shocks do not die out (Figures 2 to 8).
         """
         return Responses.from_arrays(
-            self._solved.responses(horizon),
+            self.solved.responses(horizon),
             shocks=SHOCKS,
             variables=LEVELS,
             units={"real_rate": "Points a quarter"},
@@ -124,7 +125,7 @@ class MiaoWangXu(StructuralModel):
         rows = np.eye(len(LEVELS))[[LEVELS.index(name) for name in _CYCLES]]
         if paper_output:
             rows[0] = (rows[1] + rows[2]) / 2
-        now, lagged = rows @ self._solved.filtered_autocovariances(smoothing) @ rows.T
+        now, lagged = rows @ self.solved.filtered_autocovariances(smoothing) @ rows.T
         sd = pd.Series(np.sqrt(abs(np.diag(now))).round(12))
         scale = sd.where(sd > 1e-9)
         columns = {
@@ -138,7 +139,7 @@ class MiaoWangXu(StructuralModel):
 
     def _draw(self, periods: int, seed: int) -> tuple[Array, Array]:
         counted("number of periods", periods, 1)
-        return self._solved.draw(periods, generator(seed))
+        return self.solved.draw(periods, generator(seed))
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
         """Draw ``tfp, gdp, dividend, price, real_rate``, starting in the stationary distribution.
@@ -146,7 +147,7 @@ class MiaoWangXu(StructuralModel):
         ``simulate_observed`` gives the same economy's series for ``fit``.
         """
         path, shocks = self._draw(periods, seed)
-        p, solved, dates = self.values, self._solved, self._calendar(periods)
+        p, solved, dates = self.values, self.solved, calendar(self, periods)
         levels, alpha = solved.levels(path), p.capital_share
         drift = [p.growth ** (1 - alpha) / p.ist_growth**alpha, *[p.growth] * 3, 1]
         start = [1, 1, alpha - p.investment_share, solved.steady.stock_price, p.growth / p.discount]
@@ -169,40 +170,22 @@ class MiaoWangXu(StructuralModel):
     def simulate_observed(self, periods: int = 160, seed: int = 0) -> pd.DataFrame:
         """Draw the five series that ``fit`` takes, from the shocks that ``simulate`` draws."""
         observed = 100 * self._draw(periods, seed)[0][:, : len(OBSERVED)]
-        return pd.DataFrame(observed + model_means(self.values), self._calendar(periods), OBSERVED)
+        return pd.DataFrame(observed + model_means(self.values), calendar(self, periods), OBSERVED)
 
     def without_bubbles(self) -> MiaoWangXu:
         """Return the ``no_bubble`` version, in which the sentiment shock moves nothing."""
         return self.replace(version="no_bubble")
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know at these parameter values, a sentence each."""
-        notes = []
-        if self.values.version != "baseline":
-            notes.append(
-                "The paper re-estimated this version but did not print the estimates, so any "
-                "parameter not set or estimated here is the baseline's. Sentiment moves nothing."
-            )
-        if self.values.version == "no_bubble":
-            notes.append(
-                "The bubbleless steady state keeps the investment share by recalibrating firms' "
-                "efficiency. It is another economy, not this one after a crash."
-            )
-        swing = self._solved.responses(0)[0, LEVELS.index("bubble"), 0]
-        if abs(swing) > 25:
-            notes.append(
-                f"A typical sentiment shock moves the bubble by {swing:.0f}%, far beyond the range "
-                "in which a log-linear solution is accurate. The price is the linear sum (47), and "
-                "its two parts should not be read as levels."
-            )
-        return notes
+        return _words.model_cautions(self.values, self.solved)
 
     def smooth(self, panel: pd.DataFrame, means: Means = "auto") -> History:
         """Return the shocks, the bubble and the likelihood of a panel, at these parameters.
 
         The arguments are those of ``fit``.
         """
-        return smooth(self._solved, Sample.of(panel, self.values, means))
+        return smooth(self.solved, Sample.of(panel, self.values, means))
 
     def fit(
         self,
@@ -244,7 +227,7 @@ class MiaoWangXu(StructuralModel):
         MiaoWangXuFit
         """
         version, sample = self.values.version, Sample.of(panel, self.values, means)
-        vector = self._solved.vector
+        vector = self.solved.vector
         target, starts = posterior(vector, version, sample.centred, fixed)
         identity = {"data": fingerprint(sample.centred), "parameters": vector.tolist()}
         run = explore(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from empirics.bayes.metropolis import Posterior
+from empirics.bayes.metropolis import ParameterPosterior
 from empirics.bayes.priors import Priors
 from empirics.core.checks import unknown_name
 from empirics.core.types import Array
@@ -50,7 +50,7 @@ class Likelihood:
 
 def posterior(
     vector: Array, version: str, data: Array, fixed: Collection[str] = ()
-) -> tuple[Posterior, list[Array]]:
+) -> tuple[ParameterPosterior, list[Array]]:
     """Return the posterior, and places to start from: ``vector``, and two far from it."""
     each = table_2_priors(version)
     for name in fixed:
@@ -73,4 +73,4 @@ def posterior(
         for start in (near, *(near | _FAR_START | {"collateral": xi} for xi in (0.05, 0.8)))
     ]
     likelihood = Likelihood(vector, places, data, not np.isnan(data).any())
-    return Posterior(Priors(each), likelihood), starts
+    return ParameterPosterior(Priors(each), likelihood), starts

@@ -1,16 +1,16 @@
 """The five observed series of section 4, checked and centred."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Caution, Code, warn
 from empirics.core.checks import unknown_name
 from empirics.core.panel import checked_quarters
 from empirics.core.types import Array
-from empirics.errors import EmpiricsError, ScaleWarning
+from empirics.errors import EmpiricsError
 from empirics.structural.miao_wang_xu._equations import OBSERVED
 from empirics.structural.miao_wang_xu.parameters import HOURS
 
@@ -63,10 +63,9 @@ class Sample:
 def _checked(panel: pd.DataFrame) -> pd.DataFrame:
     panel = checked_quarters(panel, OBSERVED, FEWEST_QUARTERS)
     if not 0.3 < (spread := panel["stock_price_growth"].std()) < 30:
-        warnings.warn(
+        text = (
             f"'stock_price_growth' has a standard deviation of {spread:.3g}. The series must be "
-            "percent changes per quarter, not fractions, annual rates or levels.",
-            ScaleWarning,
-            stacklevel=4,
+            "percent changes per quarter, not fractions, annual rates or levels."
         )
+        warn(Caution(Code.UNITS, text))
     return panel

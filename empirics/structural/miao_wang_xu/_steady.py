@@ -12,7 +12,7 @@ from numba.extending import register_jitable
 from empirics.errors import EquilibriumError
 
 
-class Steady(NamedTuple):
+class SteadyRatios(NamedTuple):
     """Steady-state values, with the paper's symbols."""
 
     liquidity_premium: float  # G
@@ -25,7 +25,7 @@ class Steady(NamedTuple):
 
 
 @register_jitable(error_model="numpy")
-def steady_state(p: Any) -> Steady:
+def steady_state(p: Any) -> SteadyRatios:
     """Evaluate the closed forms, whether or not they describe an equilibrium."""
     alpha, share, xi = p.capital_share, p.investment_share, p.collateral
     patience, growth = p.discount * (1 - p.exit_rate), p.growth * p.ist_growth
@@ -42,11 +42,11 @@ def steady_state(p: Any) -> Steady:
         premium = (replaced * capital - share) / (alpha + xi * capital)
         investing, bubble = share / (alpha + xi * capital), 0.0
     slope = alpha * (1 + premium) / capital  # (46)
-    return Steady(premium, investing, capital, ratio, slope, bubble, ratio * capital + bubble)
+    return SteadyRatios(premium, investing, capital, ratio, slope, bubble, ratio * capital + bubble)
 
 
 @register_jitable
-def margins(p: Any, s: Steady) -> tuple[float, ...]:
+def margins(p: Any, s: SteadyRatios) -> tuple[float, ...]:
     """Return what must be positive, in the order of ``_CONDITIONS``."""
     return (
         p.growth - p.habit,
@@ -72,7 +72,7 @@ _CONDITIONS = (
 )
 
 
-def existing_steady_state(p: Any) -> Steady:
+def existing_steady_state(p: Any) -> SteadyRatios:
     """Return the steady state, or raise ``EquilibriumError`` naming the condition that fails."""
     with np.errstate(all="ignore"):
         steady = steady_state(p)

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
+from empirics.core.cautions import Caution
 from empirics.core.checks import unknown_name
 from empirics.core.result import Result
 from empirics.errors import EmpiricsError
+from empirics.structural.miao_wang_xu import _words
 from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES
 from empirics.structural.miao_wang_xu._sample import Sample
 from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
@@ -63,28 +65,11 @@ class History(Result):
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
-        gap = self.decomposition["gap"]
-        return [
-            f"The log likelihood is {self.log_likelihood:.1f}.",
-            f"The price stood furthest above its fundamental in {gap.idxmax()}, by {gap.max():.0f} "
-            f"log points. In {gap.index[-1]} this gap was {gap.iloc[-1]:+.0f}.",
-        ]
+        return _words.history_findings(self.decomposition["gap"], self.log_likelihood)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        cautions, negative = [], self.decomposition["gap"] < 0
-        if self.demeaned:
-            cautions.append(
-                "Each series is measured from its own mean, not from the model's growth rates and "
-                "hours as in the paper. The setting 'means' chooses between the two."
-            )
-        if negative.any():
-            cautions.append(
-                f"The log-linear solution puts the bubble below zero in {negative.sum()} of "
-                f"{len(negative)} quarters, which the model itself rules out. Read the gap's "
-                "timing, not its level."
-            )
-        return cautions
+        return _words.history_cautions(self.decomposition["gap"], self.demeaned)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``decomposition``, ``price_parts``, ``shocks`` and ``processes``."""
@@ -97,7 +82,10 @@ class History(Result):
 
     def plot(self) -> Figure:
         """Draw the gap, with a 90% band for the smoother's uncertainty alone."""
-        gap, half = self.decomposition["gap"], norm.ppf(0.95) * self.decomposition["gap_sd"]
+        from empirics.structural.miao_wang_xu._figures import plot_gap
+
+        gap = self.decomposition["gap"]
+        half = ndtri(0.95) * self.decomposition["gap_sd"]
         return plot_gap(gap, gap - half, gap + half)
 
     def counterfactual(self, *shocks: str) -> pd.DataFrame:
@@ -111,16 +99,6 @@ class History(Result):
                 raise EmpiricsError(unknown_name("shock", name, SHOCKS))
             total = total + self.contributions[name]
         return total
-
-
-def plot_gap(gap: pd.Series, lower: pd.Series, upper: pd.Series) -> Figure:
-    """Draw the price over its fundamental, with a 90% band."""
-    from empirics.plots.series import Chart, plot_series
-
-    band = ("90% band", lower, upper)
-    return plot_series(
-        [Chart("Price over fundamental", "100 × log", gap.to_frame("Gap"), band=band)]
-    )
 
 
 def smooth(solved: Solved, sample: Sample) -> History:

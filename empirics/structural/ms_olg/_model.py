@@ -8,20 +8,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Caution
 from empirics.core.checks import counted, unknown_name
 from empirics.core.parallel import generator
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError, EquilibriumError
 from empirics.responses import Responses
 from empirics.structural.markov import draw_spells, ergodic
-from empirics.structural.model import Counterpart, Simulation, StructuralModel
-from empirics.structural.ms_olg import _steady
+from empirics.structural.model import Counterpart, Simulation, StructuralModel, calendar, changes_of
+from empirics.structural.ms_olg import _steady, _words
 from empirics.structural.ms_olg._equations import REPORTED, readout, solve_economy
 from empirics.structural.ms_olg._parameters import PARAMETERS
-from empirics.structural.ms_olg._scenarios import scenarios, two_regimes
+from empirics.structural.ms_olg._scenarios import REGIMES, scenarios, two_regimes
 from empirics.structural.perturbation import Solution
 
-_REGIMES = ("high_finance", "low_finance")
 _RATES = dict.fromkeys(["inflation", "policy_rate", "real_rate"], "points a year")
 _BURN_IN = 100
 _LEAN_LESS = "Try a weaker reaction to the bubble: 'leaning_high' or 'leaning_low'."
@@ -38,14 +38,14 @@ class MsOlg(StructuralModel):
     title = "Ciccarone et al. (2023): Markov-switching overlapping generations"
     periods_per_year = 1
     parameters = PARAMETERS
-    _about_shocks = "The shock is of one standard deviation, and the regime happens to last."
+    about_shocks = "The shock is of one standard deviation, and the regime happens to last."
     counterpart = Counterpart(
         method="regimes",
         shock="policy",
         variables={name: name for name in ("gdp", *_RATES)} | {"gap": "bubble"},
         unit_variable="policy_rate",
         unit_horizon=0,
-        regimes={name: name for name in _REGIMES},
+        regimes={name: name for name in REGIMES},
     )
 
     def steady_state(self) -> pd.DataFrame:
@@ -101,8 +101,12 @@ class MsOlg(StructuralModel):
         rows = {}
         for name in scenarios(self.values):
             try:
-                found = self._solve(name)
-                rows[name] = (found.status, found.stability_radius, found.determinacy_radius)
+                solution = self._solve(name)
+                rows[name] = (
+                    solution.status,
+                    solution.stability_radius,
+                    solution.determinacy_radius,
+                )
             except EquilibriumError:
                 rows[name] = ("no solution found", np.nan, np.nan)
         columns = ["status", "stability_radius", "determinacy_radius"]
@@ -146,55 +150,23 @@ class MsOlg(StructuralModel):
             "real_rate": 100 * np.log(state.real_rate) + true["real_rate"],
         }
         noise = v.measurement_error * random.standard_normal((periods, len(series)))
-        dates = self._calendar(periods)
+        dates = calendar(self, periods)
         return Simulation(
             pd.DataFrame(np.column_stack(list(series.values())) + noise, dates, list(series)),
             pd.Series(true["bubble"], dates, name="gap"),
             pd.DataFrame(shocks[_BURN_IN:], dates, ["policy"]),
-            pd.Series(high[_BURN_IN:], dates, name=_REGIMES[0]),
-            self._notes(true["bubble"]),
+            pd.Series(high[_BURN_IN:], dates, name=REGIMES[0]),
+            _words.simulation_notes(v, true["bubble"], bool(self._intercepts.any())),
         )
 
     def without_bubbles(self) -> MsOlg:
         """Return the economy with no bubbles in either regime. Its policy rule still switches."""
         return self.replace(new_bubble_high=0.0, new_bubble_low=0.0)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know at these parameter values, a sentence each."""
-        v, state = self.values, self._states[0]
-        found = [
-            "The paper gives no price-setting equation: sticky information is assumed, with "
-            f"{v.updating_share:.0%} of firms updating each year. Sizes of responses depend on it."
-        ]
-        if "leaning_high" not in self._changes and state.bubble > 0:
-            found.append(
-                f"The reaction to the bubble in high finance is assumed to be {v.leaning_high:g}, "
-                "the top of the paper's search grid. At Table 2's value of 2, with the other "
-                "defaults, no solution is found."
-            )
-        if state.real_rate < 0.95:
-            found.append(
-                f"The steady-state real rate is {state.real_rate - 1:.0%} a year. This is "
-                "implausible, but only in this steady state do new bubbles raise the real rate, "
-                "as the paper says they do."
-            )
-        if state.capital_return <= state.real_rate:
-            found.append(
-                "Capital returns no more than loans cost, so the collateral limit (G15) would not "
-                "bind, although the model assumes that it does."
-            )
-        if not self._solution.determinate:
-            found.append(
-                "The stable solution is not unique (determinacy radius "
-                f"{self._solution.determinacy_radius:.3f}): results are those without sunspots."
-            )
-        for regime, rule in zip(_REGIMES, self._solution.persistence, strict=True):
-            if np.abs(np.linalg.eigvals(rule)).max() >= 1:
-                found.append(
-                    f"Responses in {regime.replace('_', ' ')} grow for as long as that regime "
-                    "lasts: the economy is stable only because it ends."
-                )
-        return found
+        leaning_assumed = "leaning_high" not in changes_of(self)
+        return _words.model_cautions(self.values, self._states[0], self._solution, leaning_assumed)
 
     @cached_property
     def _shares(self) -> Array:
@@ -252,33 +224,13 @@ class MsOlg(StructuralModel):
         distances = (self._new_bubbles - self._states[0].new_bubble) * self.values.bubble_switches
         return self._solution.intercepts(np.column_stack([np.zeros(2), distances]))
 
-    def _notes(self, bubble: Array) -> tuple[str, ...]:
-        notes = [
-            "The model is annual and has no stock market. The dividend is the rent of capital, "
-            "and the log price is the log value of capital plus the bubble's deviation from its "
-            "steady state, which the paper sets beside the VAR's price less fundamental.",
-            "One shock and the switches move six series, so each has independent noise with a "
-            f"standard deviation of {self.values.measurement_error:g}%.",
-            "Inflation and the dividend respond to the policy shock within the year, which the "
-            "switching SVAR's recursive ordering rules out.",
-        ]
-        if self._intercepts.any():
-            notes.append(
-                "Switches in ω can move the bubble, inflation and interest rates far beyond the "
-                "range in which a first-order solution is accurate. Set 'bubble_switches' to "
-                "false to let only the policy rule switch."
-            )
-        if negative := int((bubble < -100).sum()):
-            notes.append(f"The linearised bubble is negative in {negative} of {len(bubble)} years.")
-        return tuple(notes)
-
     def _responses(self, solution: Solution, horizon: int) -> Responses:
-        paths = readout(solution) @ solution.responses(horizon)[: len(_REGIMES), :1]
+        paths = readout(solution) @ solution.responses(horizon)[: len(REGIMES), :1]
         return Responses.from_arrays(
             self.values.policy_shock_sd * paths,
             shocks=["policy"],
             variables=list(REPORTED),
-            regimes=_REGIMES,
+            regimes=REGIMES,
             periods_per_year=1,
             units=_RATES,
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from empirics.core.types import Array
 
+REGIMES = ("high_finance", "low_finance")
 _RARELY = 0.01
 _MORE_LIKELY = 1.5
 _PRINTED_EXIT = 0.4205

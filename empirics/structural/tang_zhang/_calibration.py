@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import optimize
 
+from empirics.core.cautions import Caution
 from empirics.core.checks import unknown_name
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.structural.model import Parameter
 from empirics.structural.tang_zhang._moments import MOMENTS
 from empirics.structural.tang_zhang._parameters import ECONOMY
+from empirics.structural.tang_zhang._words import search_cautions
 
 if TYPE_CHECKING:
     from empirics.structural.tang_zhang._model import TangZhang
@@ -56,7 +58,7 @@ def _read_free(model: TangZhang, free: Sequence[str]) -> list[Parameter]:
 
 def search(
     model: TangZhang, targets: Mapping[str, float], free: Sequence[str]
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[Caution]]:
     """Minimise the sum of squared relative misses. Return the values, and cautions.
 
     Sharp choices on a grid make the moments step functions, so the search uses no derivatives
@@ -74,10 +76,10 @@ def search(
         key = tuple(np.clip(start + scale * point, lower, upper).tolist())
         if key not in tried:
             try:
-                found = model.replace(**dict(zip(names, key, strict=True))).moments()
+                reached = model.replace(**dict(zip(names, key, strict=True))).moments()
             except EmpiricsError:
-                found = {}
-            misses = [found.get(name, math.inf) / target - 1 for name, target in targets.items()]
+                reached = {}
+            misses = [reached.get(name, math.inf) / target - 1 for name, target in targets.items()]
             tried[key] = min(math.hypot(*misses), _UNSOLVED)
         return max(tried[key], _CLOSE)
 
@@ -94,14 +96,6 @@ def search(
         result = optimize.minimize(distance, point, method="Nelder-Mead", options=settings)
         point, finished = result.x, result.success
 
-    cautions = []
-    if not finished:
-        cautions.append("The calibration reached its limit of solutions before it settled.")
-    if unsolved := sum(value == _UNSOLVED for value in tried.values()):
-        cautions.append(
-            f"The calibration passed over {unsolved} of {len(tried)} trial values, at which the "
-            "model had no equilibrium or lacked a targeted moment."
-        )
-    if len(names) > len(targets):
-        cautions.append("More parameters are free than there are targets: others fit as well.")
+    unsolved = sum(value == _UNSOLVED for value in tried.values())
+    cautions = search_cautions(finished, unsolved, len(tried), len(names) > len(targets))
     return dict(zip(names, min(tried, key=tried.__getitem__), strict=True)), cautions

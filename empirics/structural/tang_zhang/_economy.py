@@ -39,7 +39,7 @@ def shock_length(values: Any) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Economy:
+class BalancedPath:
     """A solved balanced growth path: any of its years, and the firms that produce in it."""
 
     year: Year
@@ -129,7 +129,7 @@ def _record(year: Year, producers: Population) -> dict[str, float]:
     return year.totals(producers.aged(0), producers.aged(MATURE_AGE))
 
 
-def solve(values: Any, resolution: Resolution) -> Economy:
+def solve(values: Any, resolution: Resolution) -> BalancedPath:
     """Find the balanced growth path, widening the capital grid until firms stay inside it."""
     _check_bubbles(values)
     for _ in range(12):
@@ -142,7 +142,7 @@ def solve(values: Any, resolution: Resolution) -> Economy:
         producers = _steady_producers(year)
         capital = producers.mass.sum(axis=(0, 1, 3)) * year.firms.grid.capital
         if capital[-1] <= _TOP_SHARE * capital.sum():
-            return Economy(year, producers)
+            return BalancedPath(year, producers)
         resolution = resolution._replace(capital_max=4 * resolution.capital_max)
     raise EquilibriumError(
         f"Firms outgrow a capital grid that reaches {resolution.capital_max / 4:.3g}. Raise "

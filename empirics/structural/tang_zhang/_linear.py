@@ -13,7 +13,7 @@ from scipy import fft
 from empirics.core.parallel import generator
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
-from empirics.structural.tang_zhang._economy import SHOCKS, Economy, has_bubbles, shock_length
+from empirics.structural.tang_zhang._economy import SHOCKS, BalancedPath, has_bubbles, shock_length
 from empirics.structural.tang_zhang._series import deviations, steady_levels
 
 PANEL = ["tfp", "gdp", "dividend", "price", "real_rate", "firms"]
@@ -28,7 +28,7 @@ _TFP_VOLATILITY = 0.01
 class Linear:
     """The derivative of an economy's transitions with respect to each shock."""
 
-    economy: Economy
+    economy: BalancedPath
 
     @cached_property
     def _solved(self) -> dict[str, pd.DataFrame]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -11,12 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Caution
 from empirics.core.checks import counted, unknown_name
 from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.structural.model import Counterpart, Simulation, StructuralModel
-from empirics.structural.tang_zhang import _calibration, _moments
-from empirics.structural.tang_zhang._economy import SHOCKS, Economy, has_bubbles, solve
+from empirics.structural.model import (
+    Counterpart,
+    Simulation,
+    StructuralModel,
+    calendar,
+    steady_values,
+)
+from empirics.structural.tang_zhang import _calibration, _moments, _words
+from empirics.structural.tang_zhang._economy import SHOCKS, BalancedPath, solve
 from empirics.structural.tang_zhang._grid import Resolution
 from empirics.structural.tang_zhang._linear import PANEL, Linear, Sampler
 from empirics.structural.tang_zhang._parameters import PARAMETERS
@@ -47,18 +53,19 @@ class TangZhang(StructuralModel):
     title = "Tang and Zhang (2021)"
     periods_per_year = 1
     parameters = PARAMETERS
-    _about_shocks = "Each shock is of one standard deviation."
+    about_shocks = "Each shock is of one standard deviation."
     counterpart = Counterpart("shocks", "bubble", {name: name for name in _COMPARED})
 
     _targets: Mapping[str, float] = {}
-    _search_cautions: Sequence[str] = ()
+    _search_cautions: Sequence[Caution] = ()
 
     def estimator_settings(self) -> dict[str, Any]:
         """Return section 5.2's settings, which appendix E applies to the model's years."""
         return {"lags": 4, "discount": 0.98, "news_horizon": 12, "horizon": 40}
 
     @cached_property
-    def _economy(self) -> Economy:
+    def economy(self) -> BalancedPath:
+        """Internal: the balanced growth path on the paper's grid."""
         v = self.values
         return solve(
             v, Resolution(v.productivity_states, v.capital_points, v.capital_max, v.smoothing)
@@ -66,7 +73,7 @@ class TangZhang(StructuralModel):
 
     @cached_property
     def _linear(self) -> Linear:
-        v, top = self.values, 8 * self._economy.firms.grid.capital[-1]
+        v, top = self.values, 8 * self.economy.firms.grid.capital[-1]
         fine = Resolution(v.fine_productivity_states, v.fine_capital_points, top, v.fine_smoothing)
         return Linear(solve(v, fine))
 
@@ -84,7 +91,7 @@ class TangZhang(StructuralModel):
             are fractions. ``safe_bubble`` is the size above which no firm exits, and
             ``bubble_leak`` the share of the bubble of equation 25 that a ceiling removes.
         """
-        economy, values = self._economy, self.values
+        economy, values = self.economy, self.values
         totals = economy.totals
         index = steady_levels(totals, values)
         rows = {
@@ -121,7 +128,7 @@ class TangZhang(StructuralModel):
             among profitable firms aged 20 or more; ``inaction_rate``, ``investment_mean`` and
             ``investment_sd`` of firms aged 12 or more. A moment of an empty group is left out.
         """
-        return _moments.moments(self._economy)
+        return _moments.moments(self.economy)
 
     def calibrate(self, targets: Mapping[str, float], free: Sequence[str]) -> TangZhang:
         """Return the model whose ``free`` parameters bring its moments closest to ``targets``.
@@ -150,8 +157,10 @@ class TangZhang(StructuralModel):
 
     def calibration(self) -> pd.DataFrame:
         """Return ``moment, target, model, miss`` (relative); no rows unless made by calibrate."""
-        found = self.moments()
-        rows = [(name, x, found[name], found[name] / x - 1) for name, x in self._targets.items()]
+        reached = self.moments()
+        rows = [
+            (name, x, reached[name], reached[name] / x - 1) for name, x in self._targets.items()
+        ]
         return pd.DataFrame(rows, columns=["moment", "target", "model", "miss"])
 
     def life_cycle(self, ages: int = 50) -> pd.DataFrame:
@@ -164,7 +173,7 @@ class TangZhang(StructuralModel):
             the group's ``share`` of the cohort, ``exit_rate`` (a fraction), ``productivity`` and
             ``capital``. An empty group has no row.
         """
-        return _moments.life_cycle(self._economy, counted("number of ages", ages, 1))
+        return _moments.life_cycle(self.economy, counted("number of ages", ages, 1))
 
     def transition(
         self, shock: str = "bubble", size: float = 0.01, horizon: int = 100
@@ -186,7 +195,7 @@ class TangZhang(StructuralModel):
             percentage points.
         """
         self._check_shock(shock, size)
-        economy = self._economy
+        economy = self.economy
         totals = economy.transition(shock, size, counted("horizon", horizon, 0) + 1)
         return _responses({shock: deviations(totals, economy.totals, self.values)})
 
@@ -238,30 +247,16 @@ class TangZhang(StructuralModel):
         The panel holds ``tfp, gdp, dividend, price, real_rate, firms``, detrended and with
         measurement error. The true gap has none, and the shocks have unit variance.
         """
-        calendar = self._calendar(periods)
+        dates = calendar(self, periods)
         with _SOLVING:
             sampler = self._sampler
-        panel, gap, shocks = sampler.draw(len(calendar), seed)
+        panel, gap, shocks = sampler.draw(len(dates), seed)
         return Simulation(
-            pd.DataFrame(panel, calendar, PANEL),
-            pd.Series(gap, calendar, name="gap"),
-            pd.DataFrame(shocks, calendar, list(SHOCKS)),
-            notes=self._simulation_notes(sampler),
+            pd.DataFrame(panel, dates, PANEL),
+            pd.Series(gap, dates, name="gap"),
+            pd.DataFrame(shocks, dates, list(SHOCKS)),
+            notes=_words.simulation_notes(self._linear, sampler.noise),
         )
-
-    def _simulation_notes(self, sampler: Sampler) -> tuple[str, ...]:
-        tfp = {"solow": "the Solow residual", "technology": "common productivity A"}
-        dividend = {"earnings": "", "payout": ", investment and adjustment costs"}
-        notes = [
-            "A simulated period is a year, whereas the data's periods are quarters.",
-            f"Simulated TFP is {tfp[self.values.tfp_measure]}. Price and dividend are means over "
-            "firms aged 20 or more; the dividend is assumed to be output less the fixed cost"
-            f"{dividend[self.values.dividend_measure]}.",
-            f"Three shocks drive six series, so each has an error of s.d. {sampler.noise:.2g}.",
-        ]
-        if has_bubbles(self.values) and not self._linear.output_variances["bubble"]:
-            notes.append("Bubble shocks do not move output here, so they lack its variance share.")
-        return tuple(notes)
 
     def without_bubbles(self) -> TangZhang:
         """Return the economy with B0 = 0 and this one's TFP and discount-rate shocks (figure 15).
@@ -273,57 +268,14 @@ class TangZhang(StructuralModel):
             initial_bubble=0, tfp_volatility=sizes["tfp"], rate_volatility=sizes["discount_rate"]
         )
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Return what a reader must know at these parameter values, a sentence each."""
-        values, economy = self.values, self._economy
-        state = self._steady_values()
-        found = list(self._search_cautions)
-        found += [
-            f"The calibration misses {row.moment}: {row.model:.4g} against {row.target:.4g}."
-            for row in self.calibration().itertuples()
-            if abs(row.miss) > 0.02
+        return [
+            *self._search_cautions,
+            *_words.missed_targets(self.calibration()),
+            *_words.path_cautions(self.values, steady_values(self)),
+            *_words.method_cautions(self.economy),
         ]
-        if state.consumption_to_output <= 0:
-            found.append(
-                f"Consumption is {state.consumption_to_output:.1%} of output, so this path fails "
-                "the paper's own equilibrium condition C > 0 (appendix B.3)."
-            )
-        if state.get("bubble_leak", 0) > 1e-6:
-            found.append(
-                f"The ceiling of {values.bubble_ceiling:g} is not in the paper. It removes "
-                f"{state.bubble_leak:.0%} of the aggregate bubble, so bubbles no longer earn the "
-                "market return (equations 20 and 25)."
-            )
-        elif state.bubble_to_output > 10:
-            found.append(
-                f"Under equation 25 the aggregate bubble is {state.bubble_to_output:.0f} times "
-                "output, and old bubbles dominate the stock index. Set bubble_ceiling to cap them."
-            )
-        if state.exit_rate < 1e-9:
-            found.append("No firm ever exits at these parameters.")
-        if state.fundamental <= 0:
-            found.append(
-                "The stock index has a negative fundamental, so its log gap does not exist: "
-                "bubbles keep loss-making firms alive."
-            )
-        if lacking := [name for name in _moments.MOMENTS if name not in state]:
-            found.append(f"No firm is in the group behind {', '.join(lacking)}: left out.")
-        if not math.isclose(top := economy.firms.grid.capital[-1], values.capital_max):
-            found.append(f"Firms reached the top of the capital grid, which was raised to {top:g}.")
-        found.append(
-            "The paper gives neither A, nor the capital grid's range, nor the shocks' sizes: these "
-            "are inferred or assumed. Linear responses and simulations use "
-            f"{values.fine_productivity_states} productivity states and smoothed choices."
-        )
-        spread = values.bubble_volatility / math.sqrt(1 - values.shock_persistence**2)
-        if not has_bubbles(values):
-            found.append("This economy has no bubbles, so the bubble shock moves nothing.")
-        elif min(values.bubble_survival, 1 - values.bubble_survival) < 3 * spread:
-            found.append(
-                "Shocks to p_b would often take it outside 0 to 1, which linear responses "
-                "ignore. Lower bubble_volatility."
-            )
-        return found
 
 
 def _responses(paths: Mapping[str, pd.DataFrame]) -> Responses:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from empirics.core.types import Array
-from empirics.structural.tang_zhang._economy import Economy, cohort
+from empirics.structural.tang_zhang._economy import BalancedPath, cohort
 from empirics.structural.tang_zhang._population import MATURE_AGE
 
 MOMENTS = (
@@ -23,7 +23,7 @@ _INACTION = 0.01
 _LARGE = 0.25
 
 
-def moments(economy: Economy) -> dict[str, float]:
+def moments(economy: BalancedPath) -> dict[str, float]:
     """Return table 2's moments. One whose group of firms is empty is left out."""
     by_age = economy.year.close(economy.producers).mass.sum(axis=(0, 1, 2))
     shares = {
@@ -34,7 +34,7 @@ def moments(economy: Economy) -> dict[str, float]:
     return {name: float(value) for name, value in found.items()}
 
 
-def _price_earnings(economy: Economy) -> dict[str, float]:
+def _price_earnings(economy: BalancedPath) -> dict[str, float]:
     """Value over earnings of mature survivors with positive earnings (footnote 24), by size."""
     year, values = economy.year, economy.values
     mature = economy.producers.aged(MATURE_AGE)
@@ -55,7 +55,7 @@ def _price_earnings(economy: Economy) -> dict[str, float]:
     }
 
 
-def _investment(economy: Economy) -> dict[str, float]:
+def _investment(economy: BalancedPath) -> dict[str, float]:
     """Moments of k'/k − (1 − δ) among survivors aged 12 or more (footnote 25)."""
     decisions = economy.year.decisions
     staying = economy.producers.aged(_PANEL_AGE).mass * decisions.stay
@@ -71,7 +71,7 @@ def _investment(economy: Economy) -> dict[str, float]:
     }
 
 
-def life_cycle(economy: Economy, ages: int) -> pd.DataFrame:
+def life_cycle(economy: BalancedPath, ages: int) -> pd.DataFrame:
     """Describe the producers of each age, by whether their bubble outlived the year's crashes."""
     grid, stay = economy.firms.grid, economy.year.decisions.stay
     traits: dict[str, Array] = {

@@ -1,6 +1,10 @@
 """Guerron-Quintana, Hirano and Jinnai (2023): recurrent bubbles and growth."""
 
+from pathlib import Path
+
 from studies.registry import Gauge, Lazy, Paper
+
+PUBLISHED = Path(__file__).with_name("published.toml")
 
 PAPER = Paper(
     name="guerron-hirano-jinnai",

@@ -15,10 +15,10 @@ from empirics.structural.guerron_hirano_jinnai.simple import largest_burst, simp
 from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.guerron_hirano_jinnai import PUBLISHED
 from studies.models.guerron_hirano_jinnai import _versions as versions
 from studies.models.guerron_hirano_jinnai._data import SPEC, Observed
 from studies.models.guerron_hirano_jinnai._report import (
-    NAME,
     PARTIAL,
     annual_growth,
     impact_table,
@@ -31,7 +31,7 @@ def scorecard(options: Options) -> pd.DataFrame:
     """Check Table 1 and the appendix's claims at the default parameters, on the chosen data."""
     model = GuerronHiranoJinnai()
     claims = _impact_claims(model) | _simple_claims(model) | _collapse_claims(model)
-    return scoring.score(NAME, claims | _dating_claims(model, options))
+    return scoring.score(PUBLISHED, claims | _dating_claims(model, options))
 
 
 def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
@@ -39,9 +39,9 @@ def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
     cells = {"-".join(key): value for key, value in impacts.items()}
     productivity, preference = (impacts.xs(shock, level="shock").unstack() for shock in SHOCKS)
     rising = preference[["investment", "capital_price"]].min(axis=None) > 0
-    loose = model.replace(liquidity=0.5)._steady
-    stock = model._steady["stock_value"] / model._steady["output"]
-    return scoring.printed(NAME, cells) | {
+    loose = model.replace(liquidity=0.5).steady
+    stock = model.steady["stock_value"] / model.steady["output"]
+    return scoring.printed(PUBLISHED, cells) | {
         "loose": np.allclose(loose["capital_price"], 1) and not loose["bubble"].any(),
         "stock_higher": stock[1] > stock[0],
         "productivity_signs": productivity[list(TABLE_1[:4])].min(axis=None) > 0,
@@ -52,7 +52,7 @@ def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
 
 
 def _simple_claims(model: GuerronHiranoJinnai) -> Computed:
-    e, rental, step = model._economy, simple_rental(model), 1e-7
+    e, rental, step = model.economy, simple_rental(model), 1e-7
     beta, pi, phi, burst = e.discount, e.investors, e.liquidity, e.burst
     phases = simple_model(e, rental)
     looser = (simple_model(replace(e, liquidity=phi + step), rental) - phases) / step
@@ -79,7 +79,7 @@ def _collapse_claims(model: GuerronHiranoJinnai) -> Computed:
         nearly, whole = (model.replace(liquidity=liquidity, collapse=c) for c in (0.999999, 1))
         return np.abs(annual_growth(nearly) - annual_growth(whole)).max()
 
-    low, high = partial._steady["bubble"]
+    low, high = partial.steady["bubble"]
     return {
         "partial_gap": np.ptp(annual_growth(partial)) < np.ptp(annual_growth(entire)),
         "partial_bubble": low > high / 2,
@@ -92,7 +92,7 @@ def _dating_claims(model: GuerronHiranoJinnai, options: Options) -> Computed:
     observed = Observed.of(loading.load(SPEC, options))
     if (dates := observed.inputs.panel.index)[0].year > 1984 or dates[-1].year < 2017:
         return {}
-    stock = observed.fit(model, "stock_ratio")._history
+    stock = observed.fit(model, "stock_ratio").smoothed
     flags = stock["bubbly"] > 0.5
     claims: Computed = {
         "two_episodes": len(spans(flags)) == 2 and flags["1999Q4"] and flags["2007Q2"],
@@ -102,7 +102,7 @@ def _dating_claims(model: GuerronHiranoJinnai, options: Options) -> Computed:
         fit = observed.fit(model, "credit_ratio")
         credit, states = fit.probabilities["bubbly"], fit.states
         tighter = versions.tighter(model, observed, "credit_ratio").probabilities["bubbly"]
-        third = observed.fit(model, "credit_ratio", third_regime=True)._history
+        third = observed.fit(model, "credit_ratio", third_regime=True).smoothed
         claims |= {
             "credit_start": credit.loc[:"1999Q4"].max() < 0.5 < credit["2005Q2"],
             "credit_peak": credit.loc["2007Q1":"2009Q1"].min() > 0.9,
@@ -121,7 +121,7 @@ def _dating_claims(model: GuerronHiranoJinnai, options: Options) -> Computed:
             claims["early_bubble"] = (two["bubbly"].loc[:"1983Q4"] > 0.5).mean() > 0.5
             claims["third_regime"] = (third["high_growth"].loc[:"1979Q4"] > 0.5).mean() > 0.5
     if "house_ratio" in observed.ratios:
-        houses = observed.fit(model, "house_ratio")._history["bubbly"]
+        houses = observed.fit(model, "house_ratio").smoothed["bubbly"]
         ends = [last.year + (last.quarter - 1) / 4 for _, last in spans(houses > 0.5)]
         claims["house_end"] = max(ends, default=0.0)
     return claims

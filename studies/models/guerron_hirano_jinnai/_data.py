@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import Field
 
+from empirics.core.cautions import Caution, Code
 from empirics.core.checks import unknown_name
 from empirics.core.panel import spell
 from empirics.plots.style import label
@@ -25,7 +26,7 @@ SPEC = "guerron-hirano-jinnai"
 _SMOOTHING = {"credit_ratio": 1e10, "house_ratio": 1e10}
 
 
-class Settings(Section):
+class DatingSettings(Section):
     """The ``[settings]`` of the spec. `GuerronHiranoJinnai.fit` explains the choices."""
 
     ratio: str | None = None
@@ -57,15 +58,15 @@ class Observed:
     """
 
     inputs: Inputs
-    settings: Settings
+    settings: DatingSettings
     series: pd.DataFrame
     ratios: list[str]
-    cautions: list[str]
+    cautions: list[Caution]
 
     @classmethod
     def of(cls, inputs: Inputs) -> Observed:
         """Check the inputs and gather their series."""
-        settings, panel = inputs.spec.settings_as(Settings), inputs.panel
+        settings, panel = inputs.spec.settings_as(DatingSettings), inputs.panel
         if inputs.spec.frequency != "quarterly":
             raise StudyError(f"This model is quarterly, but the data are {inputs.spec.frequency}.")
         series = inputs.extended.combine_first(
@@ -89,17 +90,19 @@ class Observed:
 
         cautions, counts = list(inputs.cautions), series.loc[panel.index].count()
         if len(blanked := panel.index.intersection(blank)):
-            cautions.append(
+            text = (
                 f"The observations of {spell(blanked)} are treated as missing, in the trend and in "
                 "the filter: the model's shocks cannot produce swings like the pandemic's."
             )
+            cautions.append(Caution(Code.SAMPLE, text))
         others = [name for name in names if name != main and counts[name] >= MIN_QUARTERS]
         wanted = [name for name in inputs.spec.checks if name.endswith("ratio") and inputs.checks]
         if lacking := [n for n in dict.fromkeys([*names, *wanted]) if n not in [main, *others]]:
-            cautions.append(
+            text = (
                 f"Not dated, because the data hold too little of them: {', '.join(lacking)}. "
                 "Use --data live, or --data DIR with the series that the spec names."
             )
+            cautions.append(Caution(Code.STAND_IN, text))
         return cls(inputs, settings, series, [main, *others], cautions)
 
     @property
@@ -140,7 +143,7 @@ class Observed:
         )
 
 
-def load_data(options: Options) -> tuple[pd.DataFrame, list[str]]:
+def load_data(options: Options) -> tuple[pd.DataFrame, list[Caution]]:
     """Return the panel that ``GuerronHiranoJinnai.fit`` takes, and its cautions."""
     observed = Observed.of(loading.load(SPEC, options))
     panel = observed.series.loc[observed.inputs.panel.index, [GROWTH, *observed.ratios]]

@@ -11,7 +11,7 @@ from empirics.plots.series import Chart, plot_series
 from empirics.structural import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from empirics.structural.guerron_hirano_jinnai.estimation import GROWTH
-from empirics.structural.guerron_hirano_jinnai.fit import COUNTERFACTUALS
+from empirics.structural.guerron_hirano_jinnai.words import COUNTERFACTUALS, costs, dates
 from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.inputs.spec import load_spec
@@ -70,10 +70,10 @@ def _describe_dates(fit: GuerronHiranoJinnaiFit, observed: Observed, report: Rep
     fits = {main: fit} | {name: observed.fit(fit.model, name) for name in others}
     chances = {name: each.probabilities["bubbly"] for name, each in fits.items()}
     report.findings += [
-        f"{observed.title(name)}: the {each._dates()}" for name, each in fits.items()
+        f"{observed.title(name)}: the {dates(chance)}" for name, chance in chances.items()
     ]
     for name in others:
-        report.cautions += [f"{observed.title(name)}: {text}" for text in fits[name]._misfits()]
+        report.cautions += [misfit.about(observed.title(name)) for misfit in fits[name].misfits()]
     table = pd.concat([episodes(p > 0.5, name, "bubbly") for name, p in chances.items()])
     report.headline |= {
         "ratio": main,
@@ -90,7 +90,7 @@ def _describe_dates(fit: GuerronHiranoJinnaiFit, observed: Observed, report: Rep
     charts = [
         Chart("GDP growth", "% a quarter", fit.data[[GROWTH]]),
         Chart(f"{title} over GDP, less its trend", unit, fit.data[["ratio"]]),
-        fit._chart(f"Bubbly regime: {title}"),
+        fit.chart(f"Bubbly regime: {title}"),
     ]
     for name in others:
         heading = f"Bubbly regime: {observed.title(name)}"
@@ -110,7 +110,7 @@ def _describe_counterfactuals(
     fit: GuerronHiranoJinnaiFit, observed: Observed, report: Report
 ) -> None:
     model, table, charts = fit.model, fit.counterfactuals, []
-    report.findings += fit._costs()
+    report.findings += costs(table, fit.level)
     for name, words in COUNTERFACTUALS.items():
         report.headline[name] = table[name].iloc[-1]
         band = (
@@ -124,7 +124,7 @@ def _describe_counterfactuals(
     paths = {"gdp": actual} | {f"gdp_{name}": actual + table[name] for name in COUNTERFACTUALS}
     lines = pd.DataFrame(paths).set_axis(["Actual", "No bubble came", "None expected"], axis=1)
     charts.insert(0, Chart("Real GDP", "100 × log", lines))
-    calm, never = (400 * np.log(m._steady["growth"][0]) for m in (model, model.without_bubbles()))
+    calm, never = (400 * np.log(m.steady["growth"][0]) for m in (model, model.without_bubbles()))
     report.section(
         "GDP had there been no bubbles",
         "Both paths keep the smoothed shocks, and work through accumulated capital. By the "
@@ -141,7 +141,7 @@ def _describe_counterfactuals(
 
 def _describe_smoother(fit: GuerronHiranoJinnaiFit, report: Report) -> None:
     """Measure the error of Kim's approximation."""
-    problem, mode = fit._problem, fit._run.mode.values
+    problem, mode = fit.problem, fit.run.mode.values
     memory = 3 if problem.choices.jump else 6  # With the jump, the regimes are already pairs.
     change = problem.probabilities(mode, memory)["bubbly"] - problem.probabilities(mode)["bubbly"]
     report.headline["smoother_error"] = change.abs().max()
@@ -166,7 +166,7 @@ def reading(options: Options) -> Reading:
     running = {"seed": options.seed, "jobs": options.jobs, "progress": options.progress}
     fit = observed.fit(GuerronHiranoJinnai(), "stock_ratio", level=0.68, **running)
     chance = fit.probabilities["bubbly"]
-    lower, upper = (None, None) if options.draws == 0 else fit._band("bubbly")
+    lower, upper = (None, None) if options.draws == 0 else fit.band("bubbly")
     cautions = [
         Caution(Code.STAND_IN, f"Stand-in for the Wilshire 5000: {observed.title('stock_ratio')}."),
         Caution(
@@ -177,7 +177,7 @@ def reading(options: Options) -> Reading:
             "evidence.",
         ),
         *observed.cautions,
-        *fit._misfits(),
+        *fit.misfits(),
     ]
     return Reading(
         chance,

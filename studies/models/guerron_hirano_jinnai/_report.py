@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from empirics.core.cautions import Code
 from empirics.errors import EquilibriumError
 from empirics.plots.style import grid, legend, line, styled
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
@@ -17,9 +18,9 @@ from empirics.structural.guerron_hirano_jinnai.simple import largest_burst, simp
 from empirics.structural.guerron_hirano_jinnai.steady import bubble_threshold, loose_threshold
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.guerron_hirano_jinnai import PUBLISHED
 from studies.report.content import Report
 
-NAME = "guerron_hirano_jinnai"
 PARTIAL = 0.999
 _CURVES = {
     "bubbly": "Bubbly regime",
@@ -40,7 +41,7 @@ def describe(model: GuerronHiranoJinnai, report: Report, options: Options) -> No
 
 def annual_growth(model: GuerronHiranoJinnai) -> np.ndarray:
     """Return growth in the two regimes, in percent a year."""
-    return 100 * (model._steady["growth"] ** 4 - 1)
+    return 100 * (model.steady["growth"] ** 4 - 1)
 
 
 def _sweep(
@@ -55,8 +56,9 @@ def _sweep(
             continue
         tables.append(table.pivot(index="regime", columns="name", values="value").assign(at=value))
     if failed := len(values) - len(tables):
-        report.cautions.append(
-            f"The curve along {name} omits {failed} of {len(values)} points with no steady state."
+        report.caution(
+            Code.FAILED,
+            f"The curve along {name} omits {failed} of {len(values)} points with no steady state.",
         )
     columns = ["regime", "at", "annual_growth", "growth", "bubble", "capital_price", "stock_to_gdp"]
     found = pd.concat(tables).reset_index()[columns] if tables else pd.DataFrame(columns=columns)
@@ -64,7 +66,7 @@ def _sweep(
 
 
 def _describe_growth(model: GuerronHiranoJinnai, report: Report) -> None:
-    e, steady = model._economy, model._steady
+    e, steady = model.economy, model.steady
     (calm, boom), never = annual_growth(model), annual_growth(model.without_bubbles())[0]
     vanishes, loosens = bubble_threshold(e), max(loose_threshold(e), 0)
     if steady.kind == "recurrent":
@@ -143,8 +145,8 @@ def _describe_impacts(model: GuerronHiranoJinnai, report: Report) -> None:
     table = impacts.rename("computed").reset_index()
     shown = impacts.map("{:.3f}".format)
     caption = "Impact of a shock of one percent, in percent. Quantities are ratios to capital."
-    if model._economy == GuerronHiranoJinnai()._economy and model.values.bubbles:
-        items = scoring.load(NAME)["items"]
+    if model.economy == GuerronHiranoJinnai().economy and model.values.bubbles:
+        items = scoring.load(PUBLISHED)["items"]
         cells = pd.DataFrame([items.get("-".join(key), {}) for key in impacts.index])
         table["published"] = cells["published"]
         close = (table["computed"] - cells["published"]).abs() <= cells["tolerance"]
@@ -161,10 +163,10 @@ def _describe_impacts(model: GuerronHiranoJinnai, report: Report) -> None:
 
 
 def _describe_collapse(model: GuerronHiranoJinnai, report: Report) -> None:
-    if model._steady.kind != "recurrent":
+    if model.steady.kind != "recurrent":
         return
     loss = model.values.collapse if model.values.collapse < 1 else PARTIAL
-    top = min(1.1 * bubble_threshold(replace(model._economy, collapse=loss)), 0.99)
+    top = min(1.1 * bubble_threshold(replace(model.economy, collapse=loss)), 0.99)
     points = np.linspace(0.001, top, 30)
     entire = _sweep(model.replace(collapse=1), "liquidity", points, report)
     partial = _sweep(model.replace(collapse=loss), "liquidity", points, report)
@@ -203,10 +205,10 @@ def _describe_simple(model: GuerronHiranoJinnai, report: Report) -> None:
         "The simple model",
         "Without labour, with full depreciation and with one bubble only, the model has closed "
         "forms (appendix D). Their sizes mean little at a quarterly calibration. A bubble exists "
-        f"if the chance of a burst is below {largest_burst(model._economy):.3f}.",
+        f"if the chance of a burst is below {largest_burst(model.economy):.3f}.",
     )
     try:
-        phases = simple_model(model._economy, simple_rental(model))
+        phases = simple_model(model.economy, simple_rental(model))
     except EquilibriumError as error:
         report.text(str(error))
     else:

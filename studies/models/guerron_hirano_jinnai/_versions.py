@@ -11,6 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from empirics.core.cautions import Code
 from empirics.core.parallel import run_tasks
 from empirics.dating.spells import in_words, spans
 from empirics.errors import EmpiricsError
@@ -70,7 +71,9 @@ def describe_sensitivity(
         own = vars(observed.choices(ratio))
         for words, change in _CHOICES.items():
             if change.get("log_ratio") and (observed.series[ratio] <= 0).any():
-                report.cautions.append(f"'{ratio}' is not positive, so it is not tried in logs.")
+                report.caution(
+                    Code.FAILED, f"'{ratio}' is not positive, so it is not tried in logs."
+                )
             elif not change or own | change != own:
                 tasks.append((ratio, words))
 
@@ -88,7 +91,7 @@ def describe_sensitivity(
             "bubbly": _spells(chances[ratio, words]),
             "same_dates": _same_dates(chances[ratio, words], chances[ratio, _BASELINE]),
             "log_likelihood": outcome.log_likelihood,
-            "no_bubble_came": round(outcome._history["no_bubble_came"].iloc[-1], 6) + 0.0,
+            "no_bubble_came": round(outcome.smoothed["no_bubble_came"].iloc[-1], 6) + 0.0,
         }
         for (ratio, words), outcome in found.items()
     )
@@ -148,15 +151,18 @@ def describe_appendix(model: GuerronHiranoJinnai, observed: Observed, report: Re
         f"{THIRD_EXIT}.",
     )
     if ratio != "credit_ratio":
-        report.cautions.append(
-            f"Appendix J's two versions use credit, which the data lack. Used instead: {title}."
+        report.caution(
+            Code.STAND_IN,
+            f"Appendix J's two versions use credit, which the data lack. Used instead: {title}.",
         )
     limits = (-0.03, 1.03)
     charts = [Chart("Three regimes", "Probability", third.rename(columns=label), limits=limits)]
     try:
         scarce = tighter(model, observed, ratio).probabilities
     except EmpiricsError as error:
-        report.cautions.append(f"The version with liquidity {liquidity:g} is left out. {error}")
+        report.caution(
+            Code.FAILED, f"The version with liquidity {liquidity:g} is left out. {error}"
+        )
     else:
         heading = f"Liquidity {liquidity:g}, no constants: bubbly regime"
         charts.insert(0, Chart(heading, "Probability", scarce[["bubbly"]], limits=limits))

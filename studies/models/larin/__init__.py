@@ -1,6 +1,10 @@
 """Larin (2016): the life-cycle economy with bubbles."""
 
+from pathlib import Path
+
 from studies.registry import Lazy, Paper
+
+PUBLISHED = Path(__file__).with_name("published.toml")
 
 PAPER = Paper(
     name="larin",

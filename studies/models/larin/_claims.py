@@ -7,8 +7,10 @@ import pandas as pd
 
 from data_sources import DataError
 from empirics.structural.larin import Larin
+from empirics.structural.model import steady_values
 from studies.inputs.options import Options, StudyError
 from studies.models import scoring
+from studies.models.larin import PUBLISHED
 from studies.models.larin._episode import BURST, END, START, episode_path
 from studies.models.larin._moments import (
     model_moments,
@@ -59,24 +61,24 @@ def scorecard(options: Options) -> pd.DataFrame:
 
 def scored(computed: dict[str, float], remarks: dict[str, str] | None = None) -> pd.DataFrame:
     """Score those of the computed values that the paper prints."""
-    return scoring.score("larin", scoring.printed("larin", computed), remarks)
+    return scoring.score(PUBLISHED, scoring.printed(PUBLISHED, computed), remarks)
 
 
 def keyed(prefix: str, values: pd.Series) -> dict[str, float]:
-    """Name each value as ``larin.toml`` does."""
+    """Name each value as ``published.toml`` does."""
     parts = values.index.to_frame().to_numpy()
     return {"_".join([prefix, *key]): value for key, value in zip(parts, values, strict=True)}
 
 
 def _steady_claims() -> dict[str, float]:
     model = Larin()
-    steady, profiles = model._steady_values(), model.age_profiles().groupby("investor")
+    steady, profiles = steady_values(model), model.age_profiles().groupby("investor")
     wealth = profiles["wealth"].max()
     growth = profiles["consumption"].apply(lambda path: 100 * path.pct_change().mean())
     return {
         **keyed("inelastic", steady),
-        **keyed("elastic", Larin(labour="elastic")._steady_values()),
-        **keyed("printed", Larin(calibration="table2")._steady_values()),
+        **keyed("elastic", steady_values(Larin(labour="elastic"))),
+        **keyed("printed", steady_values(Larin(calibration="table2"))),
         **keyed("growth", growth),
         "steeper_wealth": wealth["productive"] > wealth["unproductive"],
         "bubble_to_capital": 100 * steady["bubble"] / steady["capital"],
@@ -95,7 +97,7 @@ def _response_claims() -> dict[str, float]:
     interest = models["inelastic"].extended_path([False], 1)["gross_return"][0]
     return {
         "tfp_timing": impact["wage"] > 0
-        and interest > models["inelastic"]._steady_values()["return_productive"]
+        and interest > steady_values(models["inelastic"])["return_productive"]
         and abs(impact["capital"]) < 1e-6 < inelastic["capital"][1],
         "tfp_slow": left["consumption"] > left[["gdp", "investment"]].max(),
         "elastic_tfp_years": (elastic["consumption"] < 0).sum(),

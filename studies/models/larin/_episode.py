@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from empirics.plots.style import grid, label, line, styled
 from empirics.structural.larin import Larin
+from empirics.structural.model import steady_values
 from studies.report.content import Report
 
 START, BURST, END = 10, 15, 25
@@ -19,7 +20,7 @@ def episode_path(model: Larin) -> pd.DataFrame:
     years = np.arange(END)
     path = model.extended_path((years >= START) & (years < BURST))
     names = ["capital", "output", "investment", "consumption", "hours"]
-    episode = 100 * (path[names] / model._steady_values()[names] - 1)
+    episode = 100 * (path[names] / steady_values(model)[names] - 1)
     return episode.assign(bubble=100 * (path["price"] / path["fundamental"] - 1))
 
 

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from empirics.core.cautions import Code, coded
 from empirics.errors import EquilibriumError
 from empirics.plots.style import grid, label, legend, line, styled, zero_line
 from empirics.structural.larin import Larin
+from empirics.structural.model import steady_values
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.larin import PUBLISHED
 from studies.models.larin._claims import TABLES, keyed, scored
 from studies.models.larin._episode import describe_episode
 from studies.models.larin._moments import (
@@ -32,17 +35,17 @@ def describe(model: Larin, report: Report, options: Options) -> None:
     ``options.draws`` is the number of simulated samples for each set of shocks.
     """
     _describe_steady_state(model, report)
-    if model._steady_values()["bubble"] > 0:
+    if steady_values(model)["bubble"] > 0:
         try:
             describe_episode(model, report)
         except EquilibriumError as error:
-            report.cautions.append(f"The bubbly episode is left out. {error}")
+            report.caution(Code.FAILED, f"The bubbly episode is left out. {error}")
     _describe_moments(model, report, options)
     _describe_data(report, options)
 
 
 def _published_values(keys: Iterable[str]) -> list[float]:
-    items = scoring.load("larin")["items"]
+    items = scoring.load(PUBLISHED)["items"]
     return [items.get(key, {}).get("published", np.nan) for key in keys]
 
 
@@ -54,7 +57,7 @@ def _is_published(model: Larin) -> bool:
 
 
 def _describe_steady_state(model: Larin, report: Report) -> None:
-    steady, profiles = model._steady_values(), model.age_profiles()
+    steady, profiles = steady_values(model), model.age_profiles()
     report.findings.append(
         f"In the steady state, capital is {steady['capital']:.4g} and the bubble "
         f"{steady['bubble']:.4g}, or {steady['bubble'] / steady['capital']:.1%} of capital. The "
@@ -99,7 +102,7 @@ def _describe_moments(model: Larin, report: Report, options: Options) -> None:
     samples = options.draws or _SAMPLES
     moments = model_moments(model, samples, options)
     report.settings["samples"] = samples
-    report.cautions += moments.failures
+    report.cautions += coded(Code.DROPPED_DRAWS, moments.failures)
     if moments.checks.empty:
         return
     report.section(

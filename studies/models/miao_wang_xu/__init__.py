@@ -1,6 +1,10 @@
 """Miao, Wang and Xu (2012): stock-market bubbles and business cycles."""
 
+from pathlib import Path
+
 from studies.registry import Gauge, Lazy, Paper
+
+PUBLISHED = Path(__file__).with_name("published.toml")
 
 PAPER = Paper(
     name="miao-wang-xu",

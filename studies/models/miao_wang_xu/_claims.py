@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
+from empirics.structural.model import steady_values
 from studies.inputs.options import Options
 from studies.models import scoring
-from studies.models.miao_wang_xu._data import NAME, load
+from studies.models.miao_wang_xu import PUBLISHED
+from studies.models.miao_wang_xu._data import load
 from studies.models.miao_wang_xu._data_claims import data_claims, market_claims, table_3
 from studies.models.miao_wang_xu._variances import variance_table
 from studies.models.scoring import Computed
 
 
 def _table_4(model: MiaoWangXu) -> Computed:
-    paper = scoring.load(NAME)["table_4"]
+    paper = scoring.load(PUBLISHED)["table_4"]
     ours = variance_table(model, paper["percent"], paper["quarters"])
     printed = pd.DataFrame(np.vstack(list(paper["percent"].values())), ours.index, paper["shocks"])
     misprints = [tuple(cell) for cell in paper["misprints"]]
@@ -37,7 +39,7 @@ def model_claims(model: MiaoWangXu) -> Computed:
     passing, sentiment = impact.loc["transitory_tfp"].abs(), impact.loc["sentiment"].abs()
     cheaper, tfp = "marginal_q investment_price stock_price", impact.loc["permanent_tfp"]
     return {
-        "bubble_share": 100 * model._steady_values()["bubble_share"],
+        "bubble_share": 100 * steady_values(model)["bubble_share"],
         **{
             f"impact_{name}": impact.loc["sentiment", name]
             for name in ("stock_price", "output", "consumption", "investment")
@@ -75,4 +77,4 @@ def scorecard(options: Options) -> pd.DataFrame:
     computed, data = model_claims(MiaoWangXu()) | market_claims(options), load(options)
     estimated, faults = data_claims(data, options) if data.is_papers else ({}, [])
     from_chains = dict.fromkeys(("mean_", "lower_", "upper_"), " ".join(faults))
-    return scoring.score(NAME, computed | estimated, from_chains)
+    return scoring.score(PUBLISHED, computed | estimated, from_chains)

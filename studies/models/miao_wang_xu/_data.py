@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from empirics.core.cautions import Caution, Code
 from empirics.core.panel import spell
 from studies.inputs import loading
 from studies.inputs.options import Options, StudyError
 from studies.inputs.recipes import period
 from studies.inputs.spec import Section, Spec, load_spec
 
-NAME, SPEC = "miao_wang_xu", "miao-wang-xu"
+SPEC = "miao-wang-xu"
 PAPER_SAMPLE = (pd.Period("1975Q2"), pd.Period("2010Q4"))
 _QUANTITIES = ["consumption_growth", "investment_growth", "hours"]
 
 
-class Settings(Section):
+class EstimationSettings(Section):
     """The ``[settings]`` table, which the built-in spec explains."""
 
     liu_wang_zha: bool = True
@@ -35,11 +36,11 @@ class Settings(Section):
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
+class EstimationData:
     """The inputs, the settings, and the panel with the excluded quantities blanked."""
 
     inputs: loading.Inputs
-    settings: Settings
+    settings: EstimationSettings
     panel: pd.DataFrame
     excluded: pd.PeriodIndex
 
@@ -55,29 +56,30 @@ class Data:
         )
 
 
-def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[str]]:
+def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[Caution]]:
     swapped = {
         name: recipe.stand_in.model_copy(update={"label": f"{recipe.label} (stand-in)"})
         for name, recipe in spec.variables.items()
         if recipe.source[0].startswith("lwz:") and recipe.stand_in
     }
-    caution = (
+    caution = Caution(
+        Code.STAND_IN,
         "Series from FRED stand in for the consumption, investment, hours and investment price "
-        "of Liu, Wang and Zha (2013), which cover 1975Q2 to 2010Q4 only."
+        "of Liu, Wang and Zha (2013), which cover 1975Q2 to 2010Q4 only.",
     )
     changed = spec.model_copy(update={"variables": spec.variables | swapped})
     return changed, [caution] if swapped else []
 
 
-def load(options: Options) -> Data:
+def load(options: Options) -> EstimationData:
     """Build the panel of the built-in spec, the user's spec or the user's panel."""
     spec = load_spec(SPEC, options.spec, options.spec_text)
     if spec.study not in (None, "miao-wang-xu"):
         raise StudyError(f"{spec._place} is a spec for '{spec.study}', not for 'miao-wang-xu'.")
-    cautions: list[str] = []
-    settings = spec.settings_as(Settings)
+    cautions: list[Caution] = []
+    settings = spec.settings_as(EstimationSettings)
     if options.panel:
-        found = loading.load(SPEC, options)
+        inputs = loading.load(SPEC, options)
     else:
         if spec.frequency != "quarterly":
             raise StudyError(f'{spec._place}: this model needs frequency = "quarterly".')
@@ -89,24 +91,25 @@ def load(options: Options) -> Data:
             or period(end, "quarterly", "end") > PAPER_SAMPLE[1]
         ):
             spec, cautions = _without_liu_wang_zha(spec)
-        found = loading.build(spec, options)
-        found = replace(found, stand_ins=found.stand_ins or bool(cautions))
-    panel = found.panel.copy()
+        inputs = loading.build(spec, options)
+        inputs = replace(inputs, stand_ins=inputs.stand_ins or bool(cautions))
+    panel = inputs.panel.copy()
     blank = np.zeros(len(panel), dtype=bool)
-    for text in settings.exclude if found.spec.frequency == "quarterly" else []:
+    for text in settings.exclude if inputs.spec.frequency == "quarterly" else []:
         first, last = (period(text, "quarterly", edge) for edge in ("start", "end"))
         blank |= (first <= panel.index) & (panel.index <= last)
     if blank.any():
         panel.loc[blank, panel.columns.intersection(_QUANTITIES)] = np.nan
-        cautions.append(
+        reason = (
             f"Consumption, investment and hours count as missing in {spell(panel.index[blank])}, "
             "since the model's normal shocks cannot describe a lockdown. Both prices are used."
         )
-    cautions = [*found.cautions, *cautions]
-    return Data(replace(found, cautions=cautions), settings, panel, panel.index[blank])
+        cautions.append(Caution(Code.SAMPLE, reason))
+    cautions = [*inputs.cautions, *cautions]
+    return EstimationData(replace(inputs, cautions=cautions), settings, panel, panel.index[blank])
 
 
-def load_data(options: Options) -> tuple[pd.DataFrame, list[str]]:
+def load_data(options: Options) -> tuple[pd.DataFrame, list[Caution]]:
     """Return the panel that ``MiaoWangXu.fit`` takes, and its cautions."""
     data = load(options)
     return data.panel, data.inputs.cautions

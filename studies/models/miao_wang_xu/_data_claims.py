@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from data_sources import MissingSeriesError
-from empirics.core.cautions import collecting
+from empirics.core.cautions import Caution, collecting
 from empirics.structural import History, MiaoWangXu, MiaoWangXuFit
 from empirics.structural.miao_wang_xu.parameters import VERSIONS
 from studies.inputs.library import source_of
 from studies.inputs.options import Options
 from studies.models import estimation, scoring
-from studies.models.miao_wang_xu import _history
-from studies.models.miao_wang_xu._data import NAME, Data
+from studies.models.miao_wang_xu import PUBLISHED, _history
+from studies.models.miao_wang_xu._data import EstimationData
 from studies.models.miao_wang_xu._variances import variance_table
 from studies.models.scoring import Computed
 
@@ -39,11 +39,13 @@ def market_claims(options: Options) -> Computed:
 def table_3(row: str, moments: pd.DataFrame) -> Computed:
     """Key the moments as the published items are, keeping those that are among them."""
     cells = moments.melt("variable", var_name="statistic").to_numpy()
-    return scoring.printed(NAME, {f"{row}_{kind}_{name}": value for name, kind, value in cells})
+    return scoring.printed(
+        PUBLISHED, {f"{row}_{kind}_{name}": value for name, kind, value in cells}
+    )
 
 
 def _table_5(fits: dict[str, MiaoWangXuFit]) -> Computed:
-    paper, found, credit = scoring.load(NAME)["table_5"], {}, []
+    paper, found, credit = scoring.load(PUBLISHED)["table_5"], {}, []
     for version in VERSIONS[1:]:
         ours = variance_table(fits[version].model, paper[version], paper["quarters"])
         credit.append(ours.loc["investment", "credit"].iloc[1:])
@@ -67,7 +69,7 @@ def _growth(panel: pd.DataFrame, history: History) -> Computed:
     }
 
 
-def _episodes(data: Data, history: History) -> Computed:
+def _episodes(data: EstimationData, history: History) -> Computed:
     """Figures 11 and 12."""
     actual, parts = _history.levels(data.panel).diff(4), _history.yearly_contributions(history)
     alone = 100 * _history.levels(history.counterfactual("sentiment")).diff(4) / actual
@@ -91,7 +93,7 @@ def _episodes(data: Data, history: History) -> Computed:
     }
 
 
-def _figure_10(data: Data, history: History, seed: int) -> Computed:
+def _figure_10(data: EstimationData, history: History, seed: int) -> Computed:
     actual, alone = (
         _history.stock_price_shock(panel, data, seed).paths()
         for panel in (data.panel, history.counterfactual("sentiment"))
@@ -108,7 +110,7 @@ def _figure_10(data: Data, history: History, seed: int) -> Computed:
     }
 
 
-def data_claims(data: Data, options: Options) -> tuple[Computed, list[str]]:
+def data_claims(data: EstimationData, options: Options) -> tuple[Computed, list[Caution]]:
     """Estimate the baseline by chains and the rest at their modes. Return any faults too."""
     draws = dict.fromkeys(VERSIONS, 0)
     draws["baseline"] = estimation.chain_draws(options, data.settings.draws)
@@ -137,4 +139,4 @@ def data_claims(data: Data, options: Options) -> tuple[Computed, list[str]]:
         found |= table_3(version, fits[version].model.moments(paper_output=True))
     if (survey := _history.consumer_sentiment(data)) is not None:
         found["consumer_sentiment"] = history.processes["sentiment"].corr(survey)
-    return scoring.printed(NAME, found), fits["baseline"]._sampling_cautions()
+    return scoring.printed(PUBLISHED, found), fits["baseline"].sampling_cautions()

@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import pandas as pd
 
+from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import label
 from empirics.structural import MiaoWangXuFit
 from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu.parameters import SHOCKS, VERSIONS, table_2_priors
+from empirics.structural.model import changes_of
 from studies.inputs.options import Options
 from studies.models import estimation, scoring
+from studies.models.miao_wang_xu import PUBLISHED
 from studies.models.miao_wang_xu import _history as history
-from studies.models.miao_wang_xu._data import NAME, Data, load
+from studies.models.miao_wang_xu._data import EstimationData, load
 from studies.models.miao_wang_xu._variances import add_variances
 from studies.monitor.readings import Reading, refuse_other_data
 from studies.report.content import Report
@@ -28,7 +31,7 @@ _WORDS = {
 
 
 def _fit(
-    model: MiaoWangXu, data: Data, report: Report, options: Options, draws: int
+    model: MiaoWangXu, data: EstimationData, report: Report, options: Options, draws: int
 ) -> MiaoWangXuFit:
     version, settings = model.values.version, data.settings
     with flagging(report.cautions, options):
@@ -37,7 +40,7 @@ def _fit(
             draws=draws,
             chains=settings.chains,
             means=settings.means,
-            fixed=[name for name in table_2_priors(version) if name in model._changes],
+            fixed=[name for name in table_2_priors(version) if name in changes_of(model)],
             random_starts=settings.random_starts,
             seed=options.seed,
             jobs=options.jobs,
@@ -47,11 +50,11 @@ def _fit(
 
 
 def _add_versions(
-    fits: dict[str, MiaoWangXuFit], data: Data, report: Report, as_published: bool
+    fits: dict[str, MiaoWangXuFit], data: EstimationData, report: Report, as_published: bool
 ) -> None:
     """Compare the versions' marginal likelihoods and moments (section 6.2)."""
     report.section("Which version fits?")
-    laplace = scoring.load(NAME)["laplace"] if as_published else None
+    laplace = scoring.load(PUBLISHED)["laplace"] if as_published else None
     ranked = estimation.add_marginal_likelihoods(report, fits, laplace).dropna()
     ranked = ranked.sort_values(ascending=False)
     if len(ranked) > 1:
@@ -63,7 +66,7 @@ def _add_versions(
     main, *others = fits
     for version in others:
         estimation.add_draws(report, fits[version], version)
-        report.cautions += [f"{label(version)}: {c}" for c in fits[version]._sampling_cautions()]
+        report.cautions += [c.about(label(version)) for c in fits[version].sampling_cautions()]
         report.table(f"posterior_{version}", fits[version].parameters)
         report.table(f"fevd_{version}", fits[version].model.variance_shares())
     if others:
@@ -87,7 +90,7 @@ def _add_versions(
 
 def _beside_table_2(fit: MiaoWangXuFit, report: Report) -> pd.DataFrame:
     columns = [f"published_{name}" for name in ("mode", "mean", "lower", "upper")]
-    paper = pd.DataFrame(scoring.load(NAME)["table_2"], columns).T
+    paper = pd.DataFrame(scoring.load(PUBLISHED)["table_2"], columns).T
     modes = fit.parameters.set_index("parameter")["mode"][paper.index]
     outside = paper.index[~modes.between(paper["published_lower"], paper["published_upper"])]
     misses = [f"{n} ({modes[n]:.3g}, published {paper['published_mode'][n]:.3g})" for n in outside]
@@ -111,7 +114,7 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
         inputs=found.origins,
         settings={
             "model": "miao-wang-xu",
-            "set": model._changes,
+            "set": changes_of(model),
             "sample": found.sample,
             "seed": options.seed,
             **settings.model_dump(),
@@ -126,8 +129,8 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
             rival = model.replace(version=other)
             fits[other] = _fit(rival, data, report, options, min(draws, _RIVAL_DRAWS))
         except EmpiricsError as error:
-            report.cautions.append(f"The comparison with {_WORDS[other]} is left out. {error}")
-    as_published = data.is_papers and not model._changes and not fit.history.demeaned
+            report.caution(Code.FAILED, f"The comparison with {_WORDS[other]} is left out. {error}")
+    as_published = data.is_papers and not changes_of(model) and not fit.history.demeaned
 
     history.add_bubble(fit, data, report)
     if version == "baseline":
@@ -170,7 +173,7 @@ def reading(options: Options) -> Reading:
         progress=options.progress,
     )
     table = fit.decomposition(level=0.68)
-    usual = fit.model._solved.mean_gap
+    usual = fit.model.solved.mean_gap
     return Reading(
         table["gap"],
         usual,

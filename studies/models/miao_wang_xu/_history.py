@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from empirics.comparison import hp_moments
 from empirics.core import algebra
+from empirics.core.cautions import Code
 from empirics.core.panel import check_estimable, used_rows
 from empirics.errors import PanelError
 from empirics.plots import style
@@ -17,7 +18,7 @@ from empirics.structural.miao_wang_xu.history import History
 from empirics.structural.miao_wang_xu.parameters import SHOCKS
 from empirics.var import bootstrap
 from studies.inputs.recipes import period
-from studies.models.miao_wang_xu._data import Data
+from studies.models.miao_wang_xu._data import EstimationData
 from studies.report.content import Report
 
 SHOWN = ["stock_price", "investment", "consumption", "hours"]
@@ -54,7 +55,7 @@ def yearly_contributions(history: History) -> pd.DataFrame:
     return table.swaplevel(axis=1).rename_axis(columns=["variable", "source"])[SHOWN]
 
 
-def stock_price_shock(observed: pd.DataFrame, data: Data, seed: int) -> Responses:
+def stock_price_shock(observed: pd.DataFrame, data: EstimationData, seed: int) -> Responses:
     """Return Figure 10's responses: a Sims-Zha VAR in log levels, with the stock price first."""
     values, lags = levels(observed)[SHOWN].to_numpy(), data.settings.lags
     used = used_rows(observed.index, lags, data.excluded)
@@ -67,10 +68,10 @@ def stock_price_shock(observed: pd.DataFrame, data: Data, seed: int) -> Response
     )
 
 
-def add_bubble(fit: MiaoWangXuFit, data: Data, report: Report) -> None:
+def add_bubble(fit: MiaoWangXuFit, data: EstimationData, report: Report) -> None:
     """Describe the bubble and fundamental parts of the price, and the shocks (Figure 9)."""
     history, table = fit.history, fit.decomposition()
-    gap, steady = table["gap"], fit.model._solved.mean_gap
+    gap, steady = table["gap"], fit.model.solved.mean_gap
     for name, own in (history.tables() | {"decomposition": table}).items():
         report.table(name, own)
     if fit.model.values.version == "no_bubble":
@@ -104,7 +105,7 @@ def add_bubble(fit: MiaoWangXuFit, data: Data, report: Report) -> None:
     report.headline |= {"latest_gap": gap.iloc[-1], "widest_gap": str(gap.idxmax())}
 
 
-def add_sentiment(history: History, data: Data, report: Report) -> None:
+def add_sentiment(history: History, data: EstimationData, report: Report) -> None:
     """Lay the smoothed sentiment beside consumer sentiment, where the data hold it (Figure 13)."""
     own, survey = history.processes["sentiment"], consumer_sentiment(data)
     report.section("Sentiment")
@@ -126,14 +127,14 @@ def add_sentiment(history: History, data: Data, report: Report) -> None:
     report.figure("sentiment", figure, "The smoothed sentiment θ at the posterior mode.")
 
 
-def consumer_sentiment(data: Data) -> pd.Series | None:
+def consumer_sentiment(data: EstimationData) -> pd.Series | None:
     """Return the survey over the sample, from the spec's checks or a column of the panel."""
     survey = data.inputs.checks.get("consumer_sentiment", data.panel.get("consumer_sentiment"))
     survey = None if survey is None else survey.reindex(data.panel.index)
     return survey if survey is not None and survey.count() >= _FEWEST_PAIRS else None
 
 
-def _plot_episode(parts: pd.DataFrame, data: Data) -> Figure:
+def _plot_episode(parts: pd.DataFrame, data: EstimationData) -> Figure:
     charts = []
     for name in SHOWN:
         bars = pd.DataFrame({key: parts[name][own].sum(axis=1) for key, own in _GROUPS.items()})
@@ -146,7 +147,7 @@ def _plot_episode(parts: pd.DataFrame, data: Data) -> Figure:
     return figure
 
 
-def add_episodes(history: History, data: Data, report: Report) -> None:
+def add_episodes(history: History, data: EstimationData, report: Report) -> None:
     """Split growth by shock over the spec's episodes (Figures 11 and 12)."""
     parts, rows = yearly_contributions(history), []
     report.table("contributions", parts.melt(ignore_index=False, value_name="contribution"))
@@ -178,13 +179,13 @@ def add_episodes(history: History, data: Data, report: Report) -> None:
         report.table("troughs", pd.DataFrame(rows), "Each series' worst year, in log points.")
 
 
-def add_var(history: History, data: Data, report: Report, seed: int) -> None:
+def add_var(history: History, data: EstimationData, report: Report, seed: int) -> None:
     """Estimate the Bayesian VAR on the data, and on what sentiment alone would have made them."""
     actual = history.counterfactual(*SHOCKS)
     try:
         check_estimable(levels(actual)[SHOWN], data.settings.lags, data.excluded)
     except PanelError as error:
-        report.cautions.append(f"The Bayesian VAR is left out. {error}")
+        report.caution(Code.FAILED, f"The Bayesian VAR is left out. {error}")
         return
     sets = {
         "Data": stock_price_shock(actual, data, seed),

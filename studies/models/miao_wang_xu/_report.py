@@ -1,17 +1,18 @@
 """What ``bubbles model`` says about Miao, Wang and Xu (2012)."""
 
 from empirics.structural.miao_wang_xu import MiaoWangXu
+from empirics.structural.model import steady_values
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.miao_wang_xu import PUBLISHED
 from studies.models.miao_wang_xu._claims import model_claims
-from studies.models.miao_wang_xu._data import NAME
 from studies.models.miao_wang_xu._variances import add_variances
 from studies.report.content import Report
 
 
 def describe(model: MiaoWangXu, report: Report, options: Options) -> None:
     """Add the effect of sentiment, the roots, and Tables 3 and 4 to a report."""
-    steady = model._steady_values()
+    steady = steady_values(model)
     impact = model.impulse_responses(0).estimate.loc["sentiment", :, 0].to_series()
     report.headline |= {"bubble_share": steady["bubble_share"], "sentiment_impact": dict(impact)}
     report.findings.append(
@@ -24,7 +25,7 @@ def describe(model: MiaoWangXu, report: Report, options: Options) -> None:
             f"{impact['stock_price']:.2f}% on impact, investment by {impact['investment']:.2f}%, "
             f"output by {impact['output']:.2f}% and consumption by {impact['consumption']:.2f}%."
         )
-    solution = model._solved.solution
+    solution = model.solved.solution
     report.section(
         "Determinacy",
         f"The solution is {solution.status}. Its largest root has modulus "
@@ -44,7 +45,7 @@ def describe(model: MiaoWangXu, report: Report, options: Options) -> None:
         return
     scoring.add_claims(
         report,
-        scoring.score(NAME, model_claims(model)),
+        scoring.score(PUBLISHED, model_claims(model)),
         "The paper's Y in Table 3 behaves as the average of log consumption and log investment, "
         "not as the model's output, and is read that way here.",
     )

@@ -9,6 +9,7 @@ from empirics.errors import EquilibriumError
 from empirics.structural.ms_olg import MsOlg
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.ms_olg import PUBLISHED
 from studies.models.ms_olg._data_claims import data_scorecard
 from studies.models.ms_olg._scenarios import YEARS, extremes, solved_scenarios
 from studies.models.scoring import Computed
@@ -17,14 +18,14 @@ from studies.models.scoring import Computed
 def model_scorecard() -> pd.DataFrame:
     """Check the claims of section 3 at the default parameters. No data are used."""
     model = MsOlg()
-    return scoring.score("ms_olg", _steady_claims(model) | _response_claims(model))
+    return scoring.score(PUBLISHED, _steady_claims(model) | _response_claims(model))
 
 
 def _steady_claims(model: MsOlg) -> Computed:
     v, states, channels = model.values, model.steady_states(), model.channels()
     mean = states.iloc[0]
     none, high = (model.steady_states(size).iloc[0] for size in (0, v.new_bubble_high))
-    grids = scoring.load("ms_olg")["matching"]["parameters"]
+    grids = scoring.load(PUBLISHED)["matching"]["parameters"]
     printed = model.replace(leaning_high=grids["leaning_high"]["published"])
     try:
         solves = bool(printed.replace(allow_indeterminacy=True).impulse_responses(0).variables)

@@ -11,11 +11,11 @@ from empirics.var import VAR
 from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.ms_olg import PUBLISHED_SVAR
 from studies.models.ms_olg._estimate import finance_transition, match_svar
 from studies.models.scoring import Computed
 from studies.regimes import command as regimes
 
-_NAME = "regime_dates"
 _HIGH, _LOW = "high_finance", "low_finance"
 _LOGS = ("gdp", "dividend", "price", "price_dividend", "gap")
 """Table 1 gives these in natural logs."""
@@ -136,12 +136,12 @@ def _table_2(result: Regimes, options: Options) -> Computed:
 
 def data_scorecard(options: Options) -> pd.DataFrame:
     """Check the empirical half of the paper. With any stand-in, every row needs data."""
-    data, paper = loading.load("regimes", options), scoring.load(_NAME)
+    data, paper = loading.load("regimes", options), scoring.load(PUBLISHED_SVAR)
     if data.stand_ins:
-        return scoring.score(_NAME, {})
+        return scoring.score(PUBLISHED_SVAR, {})
     fitted = regimes.fit(options, ["all"], data)
     result = fitted.result
     found = _densities(fitted, paper["units"]) | _dates(result, paper["spells"]) | _moments(result)
     found |= _responses(result) | _appendices(result, fitted.results["linear"])
     found |= _notes(data, result.model, options) | _table_2(result, options)
-    return scoring.score(_NAME, scoring.printed(_NAME, found))
+    return scoring.score(PUBLISHED_SVAR, scoring.printed(PUBLISHED_SVAR, found))

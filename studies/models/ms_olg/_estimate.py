@@ -10,13 +10,16 @@ import pandas as pd
 
 from empirics.comparison import Match, match_responses
 from empirics.comparison.alignment import annual_transition
+from empirics.core.cautions import Code
 from empirics.core.types import Array
 from empirics.plots.responses import plot_responses
 from empirics.responses import Responses
+from empirics.structural.model import cautions_of, changes_of
 from empirics.structural.ms_olg import MsOlg
 from empirics.switching import Regimes
 from studies.inputs.options import Options, StudyError
 from studies.models import scoring
+from studies.models.ms_olg import PUBLISHED
 from studies.regimes import command as regimes
 from studies.report.content import Report
 from studies.report.steps import open_report
@@ -55,11 +58,11 @@ def finance_transition(result: Regimes) -> Array:
 
 def _free(model: MsOlg) -> dict[str, tuple[float, float]]:
     """Return the parameters to estimate, with the paper's search grid."""
-    held = set(model._changes)
+    held = set(changes_of(model))
     # Responses depend on the two ω only through their long-run mean, so one stays where it is.
     if "new_bubble_high" not in held:
         held.add("new_bubble_low")
-    known = scoring.load("ms_olg")["matching"]["parameters"]
+    known = scoring.load(PUBLISHED)["matching"]["parameters"]
     if known.keys() <= held:
         raise StudyError("--set fixes every parameter that can be estimated. Leave one out.")
     return {name: tuple(entry["grid"]) for name, entry in known.items() if name not in held}
@@ -79,8 +82,8 @@ def match_svar(
     transition : ndarray, shape (2, 2)
         Probabilities for one of the data's periods, from row to column, high finance first.
     """
-    paper = scoring.load("ms_olg")["matching"]
-    fixed, free = set(model._changes), _free(model)
+    paper = scoring.load(PUBLISHED)["matching"]
+    fixed, free = set(changes_of(model)), _free(model)
     yearly = annual_transition(transition, data.periods_per_year)
     switches = {"high_to_low": float(yearly[0, 1]), "low_to_high": float(yearly[1, 0])}
     years = min(_YEARS, data.estimate.sizes["horizon"] // data.periods_per_year)
@@ -100,7 +103,7 @@ def match_svar(
         "years": years,
         "band_level": paper["level"],
         "bounds": free,
-        "fixed": model._changes,
+        "fixed": changes_of(model),
     }
 
 
@@ -110,25 +113,27 @@ def add_match(
     """Run `match_svar`, and describe what it finds in ``report``."""
     match, settings = match_svar(model, data, transition, options)
     report.settings["matching"] = settings
-    _describe_estimates(match, report, beside_published=not model._changes)
+    _describe_estimates(match, report, beside_published=not changes_of(model))
     _describe_fit(match, settings["variables"], report)
-    report.cautions += match.cautions() + match.model.cautions()
+    report.cautions += match.cautions() + cautions_of(match.model)
     limits = match.estimates.set_index("name")["limit"]
     if limits.get("new_bubble_high") == "minimum" and model.values.new_bubble_low == 0:
-        report.cautions.append(
+        report.caution(
+            Code.DEGENERATE,
             "The estimated bubble is vanishingly small. Its percent response, and the rule's "
             "reaction to that, are limits as its size goes to zero: with new_bubble_high exactly "
-            "0 there is no bubble to respond."
+            "0 there is no bubble to respond.",
         )
     if "new_bubble_high" in settings["bounds"]:
-        report.cautions.append(
+        report.caution(
+            Code.WEAKLY_IDENTIFIED,
             "Responses depend on new bubbles only through their long-run mean, so "
-            f"new_bubble_low is held at {model.values.new_bubble_low:g}."
+            f"new_bubble_low is held at {model.values.new_bubble_low:g}.",
         )
 
 
 def _describe_estimates(match: Match, report: Report, beside_published: bool) -> None:
-    paper, v = scoring.load("ms_olg")["matching"], match.model.values
+    paper, v = scoring.load(PUBLISHED)["matching"], match.model.values
     table = match.estimates.copy()
     switches = pd.DataFrame({"name": list(paper["transition"])})
     switches["estimate"] = [getattr(v, name) for name in switches["name"]]
@@ -163,8 +168,9 @@ def _describe_estimates(match: Match, report: Report, beside_published: bool) ->
 
 
 def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
-    pair, table = match.comparison._pair, match.tables()["irf"]
-    unit = (table["variable"] == pair.unit_variable) & (table["horizon"] == pair.unit_horizon)
+    pair = match.comparison
+    table = match.tables()["irf"]
+    unit = (table["variable"] == MsOlg.counterpart.unit_variable) & (table["horizon"] == 0)
     table["matched"] = table["variable"].isin(variables) & ~unit & (table["lower"] < table["upper"])
     matched = table[table["matched"]]
     inside = float(matched["model"].between(matched["lower"], matched["upper"]).mean())

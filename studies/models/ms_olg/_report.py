@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from empirics.core.cautions import Code
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import grid, label, legend, line, styled, zero_line
+from empirics.structural.model import steady_values
 from empirics.structural.ms_olg import MsOlg
 from studies.inputs.options import Options
 from studies.models import scoring
@@ -45,7 +47,7 @@ def describe(model: MsOlg, report: Report, options: Options) -> None:
 def _describe_steady_states(model: MsOlg, report: Report) -> None:
     states, channels = model.steady_states(), model.channels()
     low, high = states.itertuples()
-    largest = model._steady_values()["largest_new_bubble"]
+    largest = steady_values(model)["largest_new_bubble"]
     report.findings += [
         f"There are two steady states, with gross real rates of {low.real_rate:.3f} and "
         f"{high.real_rate:.3f}. In the first, which is used, the bubble is "
@@ -121,7 +123,7 @@ def _describe_scenarios(model: MsOlg, report: Report) -> None:
     for status, names in table.groupby("status").groups.items():
         if status != "determinate":
             listed = "; ".join(_SCENARIOS[name].lower() for name in names)
-            report.cautions.append(f"{_FAILURES[status]} in these scenarios: {listed}.")
+            report.caution(Code.DEGENERATE, f"{_FAILURES[status]} in these scenarios: {listed}.")
     report.section(
         "Credibility, duration and leaning against the bubble",
         "Each scenario keeps the benchmark's steady state and changes agents' beliefs or the rule. "

@@ -1,6 +1,11 @@
 """Tang and Zhang (2021): firm dynamics with bubbles."""
 
+from pathlib import Path
+
 from studies.registry import Lazy, Paper
+
+PUBLISHED = Path(__file__).with_name("published.toml")
+PUBLISHED_SVAR = PUBLISHED.with_name("published_svar.toml")
 
 PAPER = Paper(
     name="tang-zhang",

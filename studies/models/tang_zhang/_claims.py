@@ -4,10 +4,12 @@ import pandas as pd
 import xarray as xr
 
 from empirics.comparison import Recovery, recover
+from empirics.structural.model import steady_values
 from empirics.structural.tang_zhang import TangZhang
 from studies.inputs.options import Options
 from studies.models import scoring
 from studies.models.scoring import Computed
+from studies.models.tang_zhang import PUBLISHED
 from studies.models.tang_zhang._data_claims import data_scorecard
 from studies.report.steps import given
 
@@ -18,13 +20,13 @@ _PLOTTED = ["price", "gdp", "tfp", "firms"]
 
 def solved_claims(free: TangZhang) -> Computed:
     """Check table 2 and figures 1 to 3, without and with the ceiling."""
-    capped = free.replace(bubble_ceiling=scoring.load("tang_zhang")["ceiling"])
-    state = free._steady_values()
+    capped = free.replace(bubble_ceiling=scoring.load(PUBLISHED)["ceiling"])
+    state = steady_values(free)
     life = free.life_cycle().pivot(index="age", columns="group")
     size = life[["capital", "productivity"]]
     path = free.transition().paths()
-    early, totals = path.loc[:10], free._economy.transition("bubble", 0.01, 41)
-    steady = free._economy.totals
+    early, totals = path.loc[:10], free.economy.transition("bubble", 0.01, 41)
+    steady = free.economy.totals
 
     def hump(series: pd.Series) -> bool:
         return series.iloc[1:21].min() > 0 and 1 < series.argmax() < 20
@@ -99,7 +101,7 @@ def model_scorecard(options: Options) -> pd.DataFrame:
     simulated, dropped = simulated_claims(model, options)
     remark = f"In all, {dropped} samples had no present value." if dropped else ""
     computed = solved_claims(model) | simulated
-    return scoring.score("tang_zhang", computed, dict.fromkeys(simulated, remark))
+    return scoring.score(PUBLISHED, computed, dict.fromkeys(simulated, remark))
 
 
 def scorecard(options: Options) -> pd.DataFrame:

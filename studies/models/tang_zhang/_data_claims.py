@@ -9,6 +9,7 @@ from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.models import scoring
 from studies.models.scoring import Computed
+from studies.models.tang_zhang import PUBLISHED_SVAR
 from studies.shocks import command as shocks
 from studies.shocks import robustness
 from studies.shocks.uses import with_checks
@@ -26,7 +27,7 @@ def data_scorecard(options: Options) -> pd.DataFrame:
     """Check section 5 on the paper's series. With any stand-in, every row needs data."""
     data = loading.load("shocks", options)
     if data.stand_ins:
-        return scoring.score("bubble_shocks", {})
+        return scoring.score(PUBLISHED_SVAR, {})
     fitted = shocks.fit(options, data)
     result, path = fitted.result, fitted.result.responses.paths("bubble")
     during = [
@@ -73,4 +74,4 @@ def data_scorecard(options: Options) -> pd.DataFrame:
     fit = with_checks(compare(model, result.responses), model, fitted).fit.set_index("variable")
     if stories.keys() <= set(fit.index):
         found["model_inside"] = (fit.loc[["firms", *stories], "inside"] > 0.5).all()
-    return scoring.score("bubble_shocks", found)
+    return scoring.score(PUBLISHED_SVAR, found)

@@ -7,12 +7,15 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
+from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError
 from empirics.plots.responses import plot_responses
 from empirics.plots.style import grid, label, legend, line, styled
+from empirics.structural.model import steady_values
 from empirics.structural.tang_zhang import TangZhang
 from studies.inputs.options import Options
 from studies.models import scoring
+from studies.models.tang_zhang import PUBLISHED
 from studies.models.tang_zhang._claims import solved_claims
 from studies.report.content import Report
 
@@ -44,12 +47,12 @@ def describe(model: TangZhang, report: Report, options: Options) -> None:
         _describe_transition(model, versions, report)
     _describe_linearity(model, report)
     if published:
-        card = scoring.score("tang_zhang", solved_claims(versions[_FREE]))
+        card = scoring.score(PUBLISHED, solved_claims(versions[_FREE]))
         scoring.add_claims(report, card)
 
 
 def _is_bubbly(model: TangZhang) -> bool:
-    return model._steady_values().bubbly_share > 0
+    return steady_values(model).bubbly_share > 0
 
 
 def _at_published_values(model: TangZhang) -> bool:
@@ -66,12 +69,14 @@ def _both_ways(model: TangZhang, report: Report) -> dict[str, TangZhang]:
         free = model.replace(bubble_ceiling=math.inf)
         return {_FREE: free, f"Ceiling {values.bubble_ceiling:g}": model}
     larger = max(values.initial_bubble / TangZhang().values.initial_bubble, 1)
-    ceiling = round(scoring.load("tang_zhang")["ceiling"] * larger)
+    ceiling = round(scoring.load(PUBLISHED)["ceiling"] * larger)
     capped = model.replace(bubble_ceiling=ceiling)
     try:
         capped.moments()
     except EmpiricsError as error:
-        report.cautions.append(f"The version with a ceiling of {ceiling:g} is left out. {error}")
+        report.caution(
+            Code.FAILED, f"The version with a ceiling of {ceiling:g} is left out. {error}"
+        )
         return {_FREE: model}
     return {_FREE: model, f"Ceiling {ceiling:g}": capped}
 
@@ -92,8 +97,8 @@ def _describe_path(
     model: TangZhang, versions: dict[str, TangZhang], published: bool, report: Report
 ) -> None:
     state, states = (
-        model._steady_values(),
-        {name: version._steady_values() for name, version in versions.items()},
+        steady_values(model),
+        {name: steady_values(version) for name, version in versions.items()},
     )
     report.headline |= model.moments() | state[["output", "firms", "bubble_to_output"]].to_dict()
     report.findings.append(
@@ -116,7 +121,7 @@ def _describe_path(
         )
     table = pd.DataFrame({name: version.moments() for name, version in versions.items()})
     if published:
-        paper = scoring.load("tang_zhang")
+        paper = scoring.load(PUBLISHED)
         table["Paper"] = [paper["items"][name]["published"] for name in table.index]
         table["Paper's data"] = pd.Series(paper["data"])
     table = table.rename_axis("moment").reset_index()
@@ -221,7 +226,7 @@ def _describe_linearity(model: TangZhang, report: Report) -> None:
     try:
         errors = model.linearity()
     except EmpiricsError as error:
-        report.cautions.append(f"Linearity could not be checked. {error}")
+        report.caution(Code.FAILED, f"Linearity could not be checked. {error}")
         report.text(report.cautions[-1])
         return
     simulated = errors[errors["variable"].isin(_SIMULATED)]
@@ -232,8 +237,9 @@ def _describe_linearity(model: TangZhang, report: Report) -> None:
     )
     report.findings.append(sentence)
     if worst.error > _NONLINEAR:
-        report.cautions.append(
-            f"{sentence} Raise fine_smoothing or fine_productivity_states before simulating."
+        report.caution(
+            Code.MISFIT,
+            f"{sentence} Raise fine_smoothing or fine_productivity_states before simulating.",
         )
     report.headline["linearity_error"] = worst.error
     shown = simulated.groupby(["shock", "size"], sort=False)["error"].agg(["idxmax", "max"])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from empirics.bayes.metropolis import Posterior
+from empirics.bayes.metropolis import ParameterPosterior
 from empirics.bayes.priors import Priors, beta, normal
 from empirics.bayes.storage import load_draws
 from empirics.errors import EmpiricsError
@@ -16,7 +16,7 @@ def log_likelihood(values):
     return 3 * np.log(chance) + 17 * np.log1p(-chance) - (1.5 - level) ** 2 / 2
 
 
-POSTERIOR = Posterior(PRIORS, log_likelihood)
+POSTERIOR = ParameterPosterior(PRIORS, log_likelihood)
 EVIDENCE = special.betaln(5, 19) - special.betaln(2, 2) - 1.5**2 / 10 - np.log(5) / 2
 
 
@@ -44,7 +44,7 @@ def test_marginal_likelihoods_match_the_closed_form_within_their_errors(estimate
 
 
 def test_a_region_without_solutions_is_counted_and_loses_its_mass():
-    cut = Posterior(PRIORS, lambda x: log_likelihood(x) if x[1] < 1.2 else -np.inf)
+    cut = ParameterPosterior(PRIORS, lambda x: log_likelihood(x) if x[1] < 1.2 else -np.inf)
     found = cut.sample([[0.5, 0.0]], draws=8000, jobs=1)
     _, log_mdd, error = found.marginal_likelihood.iloc[0]
     assert found.unsolved > 0 and found.draws[..., 1].max() < 1.2
@@ -74,7 +74,7 @@ def test_saved_draws_read_back(estimate, tmp_path):
 
 def test_a_likelihood_that_is_zero_everywhere_is_refused():
     with pytest.raises(EmpiricsError, match="zero at every starting point"):
-        Posterior(PRIORS, lambda _: np.nan).mode(random_starts=1)
+        ParameterPosterior(PRIORS, lambda _: np.nan).mode(random_starts=1)
 
 
 def test_draws_near_the_mode_correct_for_skewness(estimate):

@@ -54,7 +54,7 @@ def test_table_1():
     )
     for name, row in TABLE_1.items():
         np.testing.assert_allclose(impact.sel(variable=name).values.ravel(), row, atol=0.005)
-    assert MODEL._rules.forward_root == pytest.approx(0.977, abs=5e-4)
+    assert MODEL.rules.forward_root == pytest.approx(0.977, abs=5e-4)
 
 
 def test_steady_states():
@@ -71,11 +71,11 @@ def test_steady_states():
 
 
 def test_the_equilibria_meet_at_their_thresholds():
-    edges = bubble_threshold(MODEL._economy), loose_threshold(MODEL._economy)
+    edges = bubble_threshold(MODEL.economy), loose_threshold(MODEL.economy)
     assert edges == pytest.approx((0.3325, 0.4560), abs=1e-4)
     for edge, kinds in zip(edges, [("recurrent", "tight"), ("tight", "loose")], strict=True):
         below, above = MODEL.replace(phi=edge - 1e-7), MODEL.replace(phi=edge + 1e-7)
-        assert (below._steady.kind, above._steady.kind) == kinds
+        assert (below.steady.kind, above.steady.kind) == kinds
         np.testing.assert_allclose(steady(below), steady(above), atol=1e-4)
         assert any("No bubble exists" in caution for caution in above.cautions())
 
@@ -87,21 +87,21 @@ def test_identities_hold_at_other_parameters(model):
     np.testing.assert_allclose(
         x.output, x.utilization * x.rental + (1 - p.investors) * x.wage * x.hours
     )
-    if model._steady.kind == "recurrent" and p.collapse == 1:
+    if model.steady.kind == "recurrent" and p.collapse == 1:
         premium = x.liquidity_premium["bubbly"]
         assert p.discount * (1 - p.burst) * (1 + p.investors * premium) == pytest.approx(1)
         assert x.bubble["bubbly"] > x.bubble["fundamental"] == 0
     # Linearising checks (11) to (30) at the steady state; this route solves at the true ρ.
-    full = solve(linear_system(model._economy, model._steady))
+    full = solve(linear_system(model.economy, model.steady))
     for name in ("output", "capital_price", "stock_value", "interest"):
         impact = full.impact[:, full.system.variables.index(name)] / x[[name]].to_numpy()
-        np.testing.assert_allclose(model._rules.slopes[name], impact, atol=1e-8)
+        np.testing.assert_allclose(model.rules.slopes[name], impact, atol=1e-8)
 
 
 @pytest.mark.parametrize("phi", [0.15, 0.4, 0.6])
 def test_a_permanent_shock_moves_the_linear_model_as_it_moves_the_steady_state(phi):
     model, step = MODEL.replace(phi=phi), 1e-6
-    e = replace(model._economy, technology=model._economy.technology * np.exp(step))
+    e = replace(model.economy, technology=model.economy.technology * np.exp(step))
 
     def loose_error(hours):
         x = _allocation(e, 0, hours)
@@ -110,9 +110,9 @@ def test_a_permanent_shock_moves_the_linear_model_as_it_moves_the_steady_state(p
     moved = solve_steady(
         replace(e, loose_hours=optimize.brentq(loose_error, 0.2, 0.4, xtol=1e-15)), True
     )
-    slopes = replace(model._rules, persistence=np.array([1.0, 0])).slopes
+    slopes = replace(model.rules, persistence=np.array([1.0, 0])).slopes
     for name in ("output", "growth", "stock_value"):
-        change = np.log(moved[name] / model._steady[name]) / step
+        change = np.log(moved[name] / model.steady[name]) / step
         np.testing.assert_allclose(slopes[name][:, 0], change, rtol=1e-4)
 
 
@@ -132,7 +132,7 @@ def test_partial_collapse():
 
 
 def test_simple_model_values():
-    e = MODEL.replace(beta=0.95, pi=0.1, phi=0.3, birth=0.05, burst=0.1)._economy
+    e = MODEL.replace(beta=0.95, pi=0.1, phi=0.3, birth=0.05, burst=0.1).economy
     found = simple_model(e, 3)
     assert found.bubble["bubbly"] == pytest.approx(7.948171)
     np.testing.assert_allclose(found.capital_price, [2.918432, 1.786822, 2.948276], atol=1e-6)
@@ -142,7 +142,7 @@ def test_simple_model_values():
 
 @given(models, st.floats(0.5, 4))
 def test_simple_closed_forms_satisfy_the_pricing_conditions(model, rental):
-    e = model._economy
+    e = model.economy
     x = simple_model(e, rental)
     bonus = 1 + e.investors * (x.capital_price - 1) / (1 - e.liquidity * x.capital_price)
     moves = np.array([[1 - e.birth, e.birth, 0], [0, 1 - e.burst, e.burst], [0, 0, 1]])

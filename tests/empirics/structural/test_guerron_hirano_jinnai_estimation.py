@@ -42,7 +42,7 @@ def dates(probabilities):
 )  # fmt: skip
 def test_us_modes_and_dates(shared, source, smoothing, mode, log_likelihood, spells):
     fit = us_fit(shared, source, smoothing=smoothing)
-    problem = fit._problem
+    problem = fit.problem
     assert problem.log_likelihood(np.array(mode)) == pytest.approx(log_likelihood, abs=0.05)
     np.testing.assert_allclose(fit.parameters["mode"], mode, rtol=0.01)
     assert dates(problem.probabilities(mode)) == spells
@@ -63,7 +63,7 @@ def test_true_regimes_and_counterfactual_are_recovered():
     assert fit.parameters["mode"][0] == pytest.approx(0.37, rel=0.25)
     calm = np.zeros(160, int)
     states = fit.states[["productivity", "preference"]].to_numpy()
-    rules, path = model._rules, sample.regimes.to_numpy(int)
+    rules, path = model.rules, sample.regimes.to_numpy(int)
     growth = rules.log("growth", calm, states) - rules.log("growth", path, states)
     truth = np.cumsum(growth) - growth + rules.log("output", calm, states)
     truth -= rules.log("output", path, states)

@@ -104,7 +104,7 @@ def test_solution_likelihood_and_prior_equal_dynares(version):
     target, (start, *_) = posterior(pack(model.values), version, data)
     collateral = target.priors.each["collateral"]
     kept = collateral.law.cdf(collateral.upper)  # Dynare's prior is not truncated.
-    responses = model._solved.solution.responses(8)[0, :, VARIABLES.index("stock_price"), 8]
+    responses = model.solved.solution.responses(8)[0, :, VARIABLES.index("stock_price"), 8]
     assert 100 * responses == pytest.approx(price, abs=1e-8)
     assert target.log_likelihood(start) == pytest.approx(likelihood, rel=1e-7)
     assert target.priors.log_density(start) + np.log(kept) == pytest.approx(prior)

@@ -100,7 +100,7 @@ def test_life_cycles_agree_with_an_independent_calculation():
 @pytest.mark.parametrize("bubble", [0, 8, 443.57])
 def test_values_solve_equation_17_written_out_in_loops(bubble):
     """The solver iterates on the fundamental alone; the whole value must be optimal too."""
-    economy = model(initial_bubble=bubble, alpha=0.66, c_0=0.002, p_b=0.85, **COARSE)._economy
+    economy = model(initial_bubble=bubble, alpha=0.66, c_0=0.002, p_b=0.85, **COARSE).economy
     v, grid, plan = economy.values, economy.firms.grid, economy.year.decisions
     k, chain = grid.capital, grid.transition
 
@@ -129,7 +129,7 @@ def test_values_solve_equation_17_written_out_in_loops(bubble):
 
 def test_the_stationary_measure_matches_firms_followed_one_by_one():
     solved = model(initial_bubble=25, growth=0.08, **COARSE)
-    v, economy = solved.values, solved._economy
+    v, economy = solved.values, solved.economy
     grid, plan, random = economy.firms.grid, economy.year.decisions, np.random.default_rng(0)
 
     def coin(chance):
@@ -175,7 +175,7 @@ def test_the_stationary_measure_matches_firms_followed_one_by_one():
     st.sampled_from([("bubble", -0.05), ("tfp", 0.02), ("discount_rate", 0.003)]),
 )
 def test_bubbles_and_wealth_earn_the_market_return(changes, shock):
-    economy = TangZhang(**changes, **COARSE)._economy
+    economy = TangZhang(**changes, **COARSE).economy
     years = economy.transition(*shock, 48)
     for now, later in [(economy.totals, economy.totals), (years[:-1], years[1:].reset_index())]:
         net_return = now.rate / (1 + changes["growth"])
@@ -210,7 +210,7 @@ def test_no_shock_leaves_the_path_alone():
 
 def test_the_capital_grid_widens_and_says_so():
     wide = model(returns_to_scale=0.75, **COARSE)
-    assert wide._economy.firms.grid.capital[-1] > 5000
+    assert wide.economy.firms.grid.capital[-1] > 5000
     assert any("capital grid, which was raised" in caution for caution in wide.cautions())
 
 
