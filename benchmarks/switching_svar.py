@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from _measure import shared, show, timed
 from arviz_stats.base import array_stats
+from empirics.switching._system import State
 from threadpoolctl import threadpool_limits
 
 from empirics.core.parallel import generator
 from empirics.switching import SwitchingSVAR, _density, _gibbs, _search
-from empirics.switching._system import State
 
 DRAWS, DYNARE_SWEEPS, REFERENCE_MODE = 50_000, 60_000, 2801.587
 ROLES = {"dividend": "d", "policy_rate": "r", "price": "q", "inflation": "piy"}

@@ -12,7 +12,7 @@ from empirics.comparison.samples import correlation, dating_scores, over_samples
 from empirics.core.types import Progress
 from empirics.responses import Responses
 from empirics.structural.model import Simulation, StructuralModel
-from empirics.switching import SwitchingSVAR
+from empirics.switching import Sampling, SwitchingSVAR
 
 COLUMNS = ("gdp", "dividend", "inflation", "commodity_inflation", "policy_rate", "price")
 _DRAWS, _EFFORT = 2000, 0.03
@@ -50,10 +50,10 @@ def recover_regimes(
         true bubble; and ``rarer_share``, the share of periods dated to the rarer regime.
     """
 
-    def estimate(sample: Simulation, own: int) -> tuple[dict[str, float], Responses]:
+    def estimate(sample: Simulation, sample_seed: int) -> tuple[dict[str, float], Responses]:
         panel = sample.panel[[name for name in variables if name in sample.panel]]
-        svar_model = SwitchingSVAR(panel, svar, **settings)
-        result = svar_model._fit(_DRAWS, chains=2, thin=10, effort=_EFFORT, seed=own, jobs=1)
+        sampling = Sampling(_DRAWS, chains=2, thin=10, effort=_EFFORT, seed=sample_seed)
+        result = SwitchingSVAR(panel, svar, **settings).sample(sampling, jobs=1)
         chance = result.probabilities["high_finance"].to_numpy()
         row = dating_scores(chance > 0.5, sample.regimes)
         row |= {
@@ -64,8 +64,10 @@ def recover_regimes(
         return row, replace(result.responses, draws=None)
 
     stage = "The switching SVAR on simulated samples"
-    found = over_samples(model, estimate, samples, periods, seed, jobs, progress, stage)
-    rows, responses = zip(*found.kept, strict=True)
+    outcomes = over_samples(model, estimate, samples, periods, seed, jobs, progress, stage)
+    rows, responses = zip(*outcomes.kept, strict=True)
     estimated = across_samples(responses[0], [each.estimate.values for each in responses])
     short = f"The SVAR's chains are short here: {_DRAWS:,} draws a sample."
-    return Recovery(model, pd.DataFrame(rows), estimated, (*found.notes, short), found.failures)
+    return Recovery(
+        model, pd.DataFrame(rows), estimated, (*outcomes.notes, short), outcomes.failures
+    )

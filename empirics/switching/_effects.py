@@ -1,148 +1,177 @@
-"""What a tightening does in each regime, and what each regime looks like."""
+"""What a shock does in each regime, and how the price splits into a fundamental and a gap."""
 
-import itertools
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from empirics.core import algebra
-from empirics.core.bands import band_of
-from empirics.core.panel import periods_per_year
+from empirics.core.bands import band_of, quantiles_of
 from empirics.core.types import Array
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
-from empirics.switching import _filter
-from empirics.switching._dynamics import DERIVED, Dynamics
-from empirics.switching._posterior import Posterior, regime_names
-from empirics.switching._system import State
+from empirics.switching._dynamics import Expectations, RegimeForms
+from empirics.switching._posterior import LabelledDraws
+from empirics.switching.sampler import density, hamilton
 
-MOST_DRAWS = 2000
-"""Responses and present values use this many evenly spaced draws at most."""
-_CHUNK_VALUES = 2_000_000
+_CHUNK_VALUES = 250_000
+"""Numbers in a chunk's transition matrices: few enough to stay in the processor's cache."""
 
 
 class Effects:
     """Derived quantities, each computed once."""
 
-    def __init__(self, posterior: Posterior, level: float) -> None:
-        self._model, self._level = posterior.model, level
-        self._states = posterior.spaced(MOST_DRAWS)[0]
-        self._year = periods_per_year(self._model.panel.index)
-        variances, *others = regime_names(self._model)
-        self.regimes = [", ".join(names) for names in itertools.product(*others)]
-        self.joint = [
-            ", ".join(filter(None, n)) for n in itertools.product(self.regimes, variances)
-        ]
+    def __init__(self, posterior: LabelledDraws, level: float) -> None:
+        self._design, self._level = posterior.design, level
+        self._states = posterior.spaced()
 
-    def _each(self, compute: Callable[[Dynamics, State], Array]) -> Array:
-        """Apply ``compute`` to the draws, a chunk at a time."""
-        model, parts = self._model, []
-        size = max(_CHUNK_VALUES // (len(self.regimes) * self._states.theta.shape[-1]) ** 2, 1)
-        size = min(size, 200)
-        for start in range(0, len(self._states.theta), size):
-            own = State(*(part[start : start + size] for part in self._states))
-            parts.append(
-                compute(Dynamics(model._layout.system, own, model._roles, model.discount), own)
-            )
-        return np.concatenate(parts)
+    def _chunks(self) -> Iterator[RegimeForms]:
+        draws, _, width = self._states.theta.shape
+        size = max(_CHUNK_VALUES // (len(self._design.coefficient_regimes) * width) ** 2, 1)
+        for start in range(0, draws, size):
+            yield RegimeForms(self._design, self._states.at(slice(start, start + size)))
 
-    def _labelled(self, draws: Array, regimes: list[str]) -> Responses:
-        """Label draws of shape (draws, regimes, variables, horizons)."""
-        model = self._model
-        names = [*model.panel.columns, *DERIVED][: draws.shape[2]]
-        rates = [name for name in names if "inflation" in name] + ["real_rate", "excess_return"]
-        draws = draws[:, :, None] if regimes != [""] else draws
-        return Responses.from_arrays(
-            band_of(draws, self._level)[1],
-            shocks=["policy"],
-            variables=names,
-            regimes=regimes if regimes != [""] else None,
-            draws=draws,
-            level=self._level,
-            periods_per_year=self._year,
-            units=dict.fromkeys([*rates, names[model._roles.policy]], "points per period"),
-        )
-
-    def _tightening(self, draws: Array) -> Responses:
-        on_impact = draws[:, :, self._model._roles.policy, 0, None, None]
-        return self._labelled(draws / (self._year * on_impact), self.regimes)
+    def _expect(self, switching: bool) -> tuple[Array, Array | None]:
+        """Return the responses to shocks of size 1, and the gap's weights if there is a gap."""
+        responses, weights = [], []
+        for forms in self._chunks():
+            expectations = Expectations(forms, switching)
+            responses.append(expectations.responses())
+            if self._design.values_price:
+                weights.append(expectations.gap_weights())
+        return np.concatenate(responses), np.concatenate(weights) if weights else None
 
     @cached_property
-    def _unit_responses(self) -> Array:
-        return self._each(lambda dynamics, _: dynamics.responses(False, self._model.horizon))
+    def _held_fixed(self) -> tuple[Array, Array | None]:
+        return self._expect(switching=False)
+
+    @cached_property
+    def _with_switches(self) -> tuple[Array, Array | None]:
+        can_switch = len(self._design.coefficient_regimes) > 1
+        return self._expect(switching=True) if can_switch else self._held_fixed
+
+    def _labelled(self, draws: Array, regimes: list[str]) -> Responses:
+        """Label draws of shape (draws, regimes, shocks, variables, horizons)."""
+        design, roles = self._design, self._design.roles
+        names = [*design.variables, *design.derived][: draws.shape[3]]
+        units = dict.fromkeys([*roles.rates, "real_rate", "excess_return"], "points per period")
+        if not roles.price:  # Nothing then says that the other columns are logs.
+            logs = roles.columns("output", "dividend")
+            units = {name: "own units" for name in names if name not in logs} | units
+        has_regimes = regimes != [""]
+        draws = draws if has_regimes else draws[:, 0]
+        return Responses.from_arrays(
+            quantiles_of(draws, [0.5])[0],
+            shocks=list(design.shocks),
+            variables=names,
+            regimes=regimes if has_regimes else None,
+            draws=draws,
+            level=self._level,
+            periods_per_year=design.year,
+            units=units,
+        )
+
+    def _own_impact(self, responses: Array) -> Array:
+        """Return what each shock does to its own variable on impact, shaped like ``responses``."""
+        equations = list(self._design.shocks.values())
+        return responses[:, :, np.arange(len(equations)), equations, 0][..., None, None]
+
+    def _in_deviations(self, responses: Array) -> Array:
+        """Scale to one standard deviation, with a new third axis for the variance regimes."""
+        rising = responses * np.sign(self._own_impact(responses))
+        deviations = self._states.zeta[..., list(self._design.shocks.values())] ** -0.5
+        return rising[:, :, None] * deviations[:, None, :, :, None, None]
+
+    def _sized(self, responses: Array) -> Responses:
+        """Scale to one point of the annual policy rate or, without one, to a calm deviation."""
+        if self._design.roles.policy_rate:
+            sized = responses / (self._design.year * self._own_impact(responses))
+        else:
+            sized = self._in_deviations(responses)[:, :, 0]
+        return self._labelled(sized, self._design.coefficient_regimes)
+
+    def _by_joint_regime(self, draws: Array) -> Responses:
+        merged = draws.reshape(len(draws), -1, *draws.shape[3:])
+        return self._labelled(merged, self._design.joint_regimes)
 
     @cached_property
     def fixed(self) -> Responses:
-        """Responses to one point of the annual rate, with the regime held fixed."""
-        return self._tightening(self._unit_responses)
+        """Responses with the regime held fixed."""
+        return self._sized(self._held_fixed[0])
 
     @cached_property
     def switching(self) -> Responses:
         """The same, averaged over the switches that may follow."""
-        return self._tightening(self._each(lambda d, _: d.responses(True, self._model.horizon)))
+        return self._sized(self._with_switches[0])
 
     @cached_property
     def by_variance(self) -> Responses:
         """Responses to one standard deviation in each joint regime."""
-        unit, sizes = self._unit_responses, self._each(lambda d, _: d.policy_deviations())
-        unit = unit * np.sign(unit[:, :, self._model._roles.policy, 0, None, None])
-        scaled = np.einsum("dcih,dv->dcvih", unit, sizes)
-        return self._labelled(scaled.reshape(len(unit), -1, *unit.shape[2:]), self.joint)
+        return self._by_joint_regime(self._in_deviations(self._held_fixed[0]))
 
     def variance_shares(self) -> pd.DataFrame:
-        """Return the policy shock's shares in each joint regime."""
-        shares = self._each(lambda d, _: d.variance_shares(self._model.horizon))
-        labelled = self._labelled(shares.reshape(len(shares), -1, *shares.shape[3:]), self.joint)
-        return labelled.to_frame().rename(columns={"estimate": "share"})
+        """Return the shocks' shares in each joint regime."""
+        shares = np.concatenate([forms.variance_shares() for forms in self._chunks()])
+        return self._by_joint_regime(shares).to_frame().rename(columns={"estimate": "share"})
+
+    def _gap_weights(self, switching: bool) -> Array:
+        _, weights = self._with_switches if switching else self._held_fixed
+        if weights is None:
+            raise EmpiricsError(
+                "A present value needs a price and a dividend. Name their columns with price= "
+                "and dividend=."
+            )
+        return weights
 
     def present_value(self) -> pd.DataFrame:
         """Return the share of draws without a present value, by regime and expectation."""
         rows = []
-        for name, responses in (
-            ("regime fixed", self.fixed),
-            ("switches expected", self.switching),
-        ):
-            assert responses.draws is not None
-            absent = responses.draws.sel(shock="policy", variable="gap", horizon=0).isnull()
-            shares = np.atleast_1d(absent.mean("draw"))
-            rows += [(name, r or "all", s) for r, s in zip(self.regimes, shares, strict=True)]
+        for expectation, switching in (("regime fixed", False), ("switches expected", True)):
+            absent = np.isnan(self._gap_weights(switching)[..., 0]).mean(axis=0)
+            for regime, share in zip(self._design.coefficient_regimes, absent, strict=True):
+                rows.append((expectation, regime or "all", share))
         return pd.DataFrame(rows, columns=["expectation", "regime", "share_without_present_value"])
 
     @cached_property
     def decomposition(self) -> pd.DataFrame:
         """The price, and its median fundamental and gap with expected switches."""
-        model, system = self._model, self._model._layout.system
-        states = algebra.states(model.panel.to_numpy(), model.lags)[1:]
+        design, weights = self._design, self._gap_weights(switching=True)
+        states = algebra.states(design.panel.to_numpy(), design.lags)[1:]
+        gaps = np.empty((len(weights), len(states)))
+        for start in range(0, len(gaps), density.CHUNK):
+            rows = slice(start, start + density.CHUNK)
+            joint = hamilton.infer(design.system, self._states.at(rows)).smoothed
+            by_regime = states @ weights[rows, :, :-1].mT + weights[rows, None, :, -1]
+            by_joint_regime = np.tile(by_regime, design.switching.variance_regimes)
+            gaps[rows] = np.einsum("dts,dts->dt", by_joint_regime, joint)
+        lower, gap, upper = band_of(gaps - gaps.mean(axis=1, keepdims=True), self._level)
+        price = design.panel[design.roles.price].iloc[design.lags :]
+        parts = {"fundamental": price - gap, "gap": gap, "gap_lower": lower, "gap_upper": upper}
+        return pd.DataFrame({"price": price, **parts})
 
-        def gaps(dynamics: Dynamics, own: State) -> Array:
-            joint = _filter.probabilities(system, own.theta, own.zeta, own.transitions)[2][:, 1:]
-            return dynamics.gaps(
-                states, joint.reshape(*joint.shape[:2], system.sizes[0], -1).sum(2)
-            )
+    def described_series(self) -> dict[str, pd.Series]:
+        """Return the panel's columns, and those further rows of Table 1 that its roles allow."""
+        panel, roles = self._design.panel, self._design.roles
+        series = dict(panel.items())
+        if roles.price:
+            series["equity_return"] = panel[roles.price].diff()
+        if roles.policy_rate:
+            inflation = panel[roles.inflation] if roles.inflation else 0
+            series["real_rate"] = panel[roles.policy_rate] - inflation
+        if self._design.values_price:
+            series["price_dividend"] = panel[roles.price] - panel[roles.dividend]
+            series["gap"] = self.decomposition["gap"]
+            series["gap_change"] = series["gap"].diff()
+        return series
 
-        lower, gap, upper = band_of(self._each(gaps), self._level)
-        price = model.panel.iloc[model.lags :, model._roles.price]
-        columns = {"fundamental": price - gap, "gap": gap, "gap_lower": lower, "gap_upper": upper}
-        return pd.DataFrame({"price": price, **columns})
 
-    def moments(self, probabilities: pd.DataFrame) -> pd.DataFrame:
-        """Return probability-weighted means and deviations of the rows of Table 1."""
-        panel, roles, gap = self._model.panel, self._model._roles, self.decomposition["gap"]
-        price, rate = panel.iloc[:, roles.price], panel.iloc[:, roles.policy]
-        series = dict(panel.items()) | {
-            "equity_return": price.diff(),
-            "real_rate": rate if roles.inflation is None else rate - panel.iloc[:, roles.inflation],
-            "price_dividend": price - panel.iloc[:, roles.dividend],
-            "gap": gap,
-            "gap_change": gap.diff(),
-        }
-        rows = []
-        for regime, chance in probabilities.assign(all=1.0).items():
-            for name, values in series.items():
-                weights = (chance + 1e-300).where(values.reindex(chance.index).notna())
-                total = weights.sum() or np.nan
-                mean = (weights * values).sum(min_count=1) / total
-                spread = (weights * (values - mean) ** 2).sum(min_count=1) / total
-                rows.append((regime, name, mean, spread**0.5))
-        return pd.DataFrame(rows, columns=["regime", "variable", "mean", "std"])
+def weighted_moments(values: pd.Series, chance: pd.Series) -> tuple[float, float]:
+    """Return a series' mean and standard deviation, weighting each period by its ``chance``."""
+    aligned = values.reindex(chance.index).to_numpy()
+    known = ~np.isnan(aligned)
+    if not known.any():
+        return np.nan, np.nan
+    weights = chance.to_numpy()[known] + 1e-300
+    mean = np.average(aligned[known], weights=weights)
+    return float(mean), float(np.average((aligned[known] - mean) ** 2, weights=weights) ** 0.5)

@@ -1,15 +1,16 @@
 """The Markov-switching SVAR of Sims and Zha (2006), as Ciccarone et al. (2023) use it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import KW_ONLY, asdict, dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from empirics.bayes.chains import Checkpoint, Schedule, fingerprint, run_chains
-from empirics.core.checks import unknown_name
+from empirics.bayes.chains import Checkpoint, fingerprint
+from empirics.core.cautions import Caution, Code, collecting, warn
+from empirics.core.checks import counted, one_of, several
+from empirics.core.model import AUTOMATIC, Model
 from empirics.core.panel import (
     check_estimable,
     checked_panel,
@@ -18,40 +19,35 @@ from empirics.core.panel import (
     used_rows,
     warn_about_units,
 )
-from empirics.core.parallel import generator
+from empirics.core.roles import Roles
 from empirics.core.types import Array, Progress
-from empirics.errors import EmpiricsError, PanelError
-from empirics.switching import _density, _evidence, _filter, _gibbs, _search, _tempering
-from empirics.switching._dynamics import DERIVED, Roles
-from empirics.switching._posterior import Posterior
+from empirics.errors import PanelError
+from empirics.switching import _fitting, _words
+from empirics.switching._design import Design
+from empirics.switching._evaluation import Evaluation, evaluate
+from empirics.switching._fitting import Sampling
 from empirics.switching._result import Regimes
 from empirics.switching._specification import (
     Switching,
     chain_of_equations,
+    checked_switching,
+    default_model,
     free_coefficients,
     named_model,
 )
-from empirics.switching._system import State, blank_state, lay_out
+from empirics.switching.sampler.system import Layout, lay_out
 from empirics.var import sims_zha
-from empirics.var._plain import check_horizon
 from empirics.var.present_value import check_discount
 from empirics.var.sims_zha import SimsZhaPrior
 
-_BURN_IN = 500
-_MAX_VALUES = 250_000_000
-_BURN_STREAM, _PROPOSAL_STREAM = 21, 22
+_ROLES = ("dividend", "policy_rate", "price", "inflation", "output")
+_LONGEST_HORIZON = 1000
+_GENERAL_PRIOR = SimsZhaPrior(constant=10.0, unit_roots=0.0, cointegration=0.0)
+"""The paper's prior all but forbids a switch in the mean of a stationary series. This does not."""
 
 
-class Evaluation(NamedTuple):
-    """The model at given parameters."""
-
-    log_likelihood: float
-    log_posterior: float
-    smoothed: pd.DataFrame
-    """Columns ``v1, v2, ...`` for the variance chain and ``c1, c2, ...`` for the others jointly."""
-
-
-class SwitchingSVAR:
+@dataclass(eq=False, repr=False)
+class SwitchingSVAR(Model):
     """A structural VAR whose shock variances and chosen equations switch with Markov chains.
 
     Equation (2) of Ciccarone et al. (2023): y[t]'A0(c) = x[t]'A+(c) + e[t]' / sqrt(ζ(v)).
@@ -59,11 +55,14 @@ class SwitchingSVAR:
     Parameters
     ----------
     panel : DataFrame, shape (periods, variables)
-        Monthly, quarterly or annual, without gaps. Logs are 100 × log; rates and inflation are
-        percent per period. On impact a variable reacts only to the columns before it.
-    model : str or Switching
+        One or more monthly, quarterly or annual series without holes. Logs are 100 × log; rates
+        and inflation are percent per period. On impact a variable reacts only to the columns
+        before it.
+    model : str or Switching, optional
         ``linear``, ``2v``, ``3v``, ``3v2c-r``, ``3v2c-q``, ``3v2c-rq``, ``3v2c-r-2c-q`` or
-        ``3v2c-real`` (Table B1), or any other set of chains.
+        ``3v2c-real`` (Table B1); ``2c-all`` or ``2v2c-all``, which switch every equation; or any
+        other set of chains. Default: ``3v2c-rq``; with only a policy rate or only a price,
+        ``3v2c-r`` or ``3v2c-q``; with neither, ``2v``.
     lags : int, optional
         Default: a year's worth and one more.
     discount : float, optional
@@ -81,86 +80,141 @@ class SwitchingSVAR:
     exclude : sequence of str or Period
         Periods left out of the likelihood, as outcomes and as lags, such as those of 2020.
     prior : SimsZhaPrior, optional
-        Hyperparameters of the coefficients' prior.
+        Hyperparameters of the coefficients' prior. Default: the paper's. For a panel without a
+        price it has a loose constant (10) and no dummy observations.
     duration : float
         Sets the prior on staying in a regime, in periods, as Dynare's option does.
-    dividend, policy_rate, price, inflation : str
-        The columns that play these parts. Without inflation the policy rate counts as real.
+    dividend, policy_rate, price, inflation, output : str or None
+        The columns that play these parts, all optional. A price and a dividend give a fundamental
+        and a gap. A policy rate gives the responses to a tightening; without one, results show
+        every shock. Without inflation the policy rate counts as real.
+
+    Attributes
+    ----------
+    switching : Switching
+        The chains that ``model`` stands for.
+    roles : Roles
+        Internal: the column that plays each part.
+
+    References
+    ----------
+    Sims, C. A. and T. Zha (2006). Were there regime switches in U.S. monetary policy? American
+    Economic Review 96(1), 54-81.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> noise = np.random.default_rng(0).standard_normal(120) * np.repeat([4, 1], 60)
+    >>> panel = pd.DataFrame({"growth": noise}, pd.period_range("1970Q1", periods=120, freq="Q"))
+    >>> result = SwitchingSVAR(panel, "2v", lags=1).fit(4000, effort=0.02)
+    >>> result.probabilities.loc[["1975Q1", "1995Q1"], "high_variance"].round().tolist()
+    [1.0, 0.0]
     """
 
-    def __init__(
-        self,
-        panel: pd.DataFrame,
-        model: str | Switching = "3v2c-rq",
-        *,
-        lags: int | None = None,
-        discount: float | None = None,
-        horizon: int | None = None,
-        transitions: str = "neighbours",
-        scaling: str = "default",
-        exclusions: Sequence[tuple[str, str, int]] = (),
-        recursive: bool = True,
-        exclude: Sequence[str | pd.Period] = (),
-        prior: SimsZhaPrior | None = None,
-        duration: float = 6.0,
-        dividend: str = "dividend",
-        policy_rate: str = "policy_rate",
-        price: str = "price",
-        inflation: str | None = "inflation",
-    ) -> None:
-        named = [dividend, policy_rate, price]
-        self.panel = panel = checked_panel(
-            panel, named if inflation in ("inflation", None) else [*named, str(inflation)]
-        )
-        names, year = list(panel.columns), periods_per_year(panel.index)
-        if clash := [name for name in names if name in DERIVED]:
-            raise PanelError(f"'{clash[0]}' is the name of a result. Rename that column.")
-        if len(set(named)) < len(named):
-            raise PanelError("The dividend, policy rate and price must be different columns.")
-        for kind, value, valid in (
-            ("kind of transitions", transitions, ("neighbours", "free")),
-            ("scaling", scaling, ("default", "sims_zha")),
-        ):
-            if value not in valid:
-                raise EmpiricsError(unknown_name(kind, value, valid))
-        self.lags = year + 1 if lags is None else lags
-        self.discount = 0.99 ** (4 / year) if discount is None else discount
-        self.horizon = 5 * year if horizon is None else horizon
-        self.switching = (
-            named_model(model, names, policy_rate, price) if isinstance(model, str) else model
-        )
-        check_discount(self.discount)
-        check_horizon("horizon", self.horizon, 1)
-        self.exclude = excluded_periods(exclude, panel.index)
-        check_estimable(panel, self.lags, self.exclude)
-        used = used_rows(panel.index, self.lags, self.exclude)
-        warn_about_units(panel, [dividend, price], [policy_rate])
+    model: str | Switching = AUTOMATIC
+    _: KW_ONLY
+    lags: int = AUTOMATIC
+    discount: float = AUTOMATIC
+    horizon: int = AUTOMATIC
+    transitions: Literal["neighbours", "free"] = "neighbours"
+    scaling: Literal["default", "sims_zha"] = "default"
+    exclusions: Sequence[tuple[str, str, int]] = ()
+    recursive: bool = True
+    exclude: Sequence[str | pd.Period] = ()
+    prior: SimsZhaPrior = AUTOMATIC
+    duration: float = 6.0
+    dividend: str | None = "dividend"
+    policy_rate: str | None = "policy_rate"
+    price: str | None = "price"
+    inflation: str | None = "inflation"
+    output: str | None = "gdp"
 
-        prior, values = prior or SimsZhaPrior(), panel.to_numpy()
-        owner = chain_of_equations(self.switching, names)
-        self._roles = Roles(
-            names.index(dividend), names.index(policy_rate), names.index(price),
-            names.index(inflation) if inflation in names else None,
-        )  # fmt: skip
-        self._layout = lay_out(
+    def __post_init__(self) -> None:
+        self.panel = checked_panel(self.panel)
+        self.roles = Roles.of(self.panel, **{role: getattr(self, role) for role in _ROLES})
+        self._fill_in_defaults()
+        self._check_settings()
+        chains = self.model
+        if not isinstance(chains, Switching):
+            chains = named_model(chains, list(self.panel), self.roles)
+        self.switching = checked_switching(chains)
+        self.exclude = exclude = excluded_periods(self.exclude, self.panel.index)
+        check_estimable(self.panel, self.lags, exclude)
+        self._design = Design(
+            panel=self.panel,
+            switching=self.switching,
+            roles=self.roles,
+            lags=self.lags,
+            discount=self.discount,
+            horizon=self.horizon,
+            exclude=exclude,
+            layout=self._lay_out(used_rows(self.panel.index, self.lags, exclude)),
+            odd_units=self._warn_about_units(),
+        )
+        if clash := [name for name in self.panel if name in self._design.derived]:
+            raise PanelError(f"'{clash[0]}' is the name of a result. Rename that column.")
+
+    def _fill_in_defaults(self) -> None:
+        year = periods_per_year(self.panel.index)
+        defaults = {
+            "model": default_model(self.roles),
+            "lags": year + 1,
+            "discount": 0.99 ** (4 / year),
+            "horizon": 5 * year,
+            "prior": SimsZhaPrior() if self.roles.price else _GENERAL_PRIOR,
+        }
+        for name, value in defaults.items():
+            if getattr(self, name) is AUTOMATIC:
+                setattr(self, name, value)
+
+    def _check_settings(self) -> None:
+        one_of("kind of transitions", self.transitions, ("neighbours", "free"))
+        one_of("scaling", self.scaling, ("default", "sims_zha"))
+        check_discount(self.discount)
+        self.lags = counted("number of lags", self.lags, 1, 48)
+        self.horizon = counted("horizon", self.horizon, 1, _LONGEST_HORIZON)
+        exclusions = several(self.exclusions)
+        if exclusions and isinstance(exclusions[0], str):
+            exclusions = [exclusions]
+        self.exclusions = tuple(
+            (str(equation), str(variable), counted("lag of an exclusion", lag, 0))
+            for equation, variable, lag in exclusions
+        )
+
+    def _lay_out(self, used: Array) -> Layout:
+        values, variables = self.panel.to_numpy(), list(self.panel)
+        sizes = [chain.regimes for chain in self.switching.coefficients]
+        return lay_out(
             sims_zha.regressors(values, self.lags),
-            sims_zha.precision(values, self.lags, prior, used),
-            [self.switching.variance_regimes, *(c.regimes for c in self.switching.coefficients)],
-            owner,
-            free_coefficients(names, self.lags, recursive, exclusions),
-            neighbours=transitions == "neighbours",
-            scaled=scaling == "sims_zha",
-            duration=duration,
+            sims_zha.precision(values, self.lags, self.prior, used),
+            [self.switching.variance_regimes, *sizes],
+            chain_of_equations(self.switching, variables),
+            free_coefficients(variables, self.lags, self.recursive, self.exclusions),
+            neighbours=self.transitions == "neighbours",
+            scaled=self.scaling == "sims_zha",
+            duration=self.duration,
             used=used,
         )
-        self._settings: dict[str, Any] = {
-            "model": asdict(self.switching), "lags": int(self.lags), "discount": self.discount,
-            "horizon": int(self.horizon), "transitions": transitions, "scaling": scaling,
-            "exclusions": [list(each) for each in exclusions], "recursive": recursive,
+
+    def _warn_about_units(self) -> tuple[Caution, ...]:
+        logs, rates = self.roles.columns("dividend", "price"), self.roles.columns("policy_rate")
+        cautions = warn_about_units(self.panel, logs, rates)
+        if self.prior.unit_roots or self.prior.cointegration:
+            for caution in _words.base_cautions(self.panel, self.roles, self.lags):
+                warn(caution)
+                cautions.append(caution)
+        return tuple(cautions)
+
+    def record(self) -> dict[str, Any]:
+        """Internal: return the settings as JSON values, for reports and stored draws."""
+        return self.settings() | {
+            "model": asdict(self.switching),
+            "exclusions": [list(each) for each in self.exclusions],
             "exclude": [str(period) for period in self.exclude],
-            "prior": asdict(prior), "duration": duration, "dividend": dividend,
-            "policy_rate": policy_rate, "price": price, "inflation": inflation,
-        }  # fmt: skip
+            "prior": asdict(self.prior),
+        }
+
+    _settings = property(record)
 
     def evaluate(
         self, impact: Array, lagged: Array, precisions: Array, transitions: Sequence[Array]
@@ -182,42 +236,16 @@ class SwitchingSVAR:
         -------
         Evaluation
         """
-        layout, system, n = self._layout, self._layout.system, self.panel.shape[1]
-        state, versions = blank_state(layout, 1), system.version[system.regimes[:, 0] == 0]
-        shapes = [
-            (len(versions), n, n),
-            (len(versions), n * self.lags + 1, n),
-            state.zeta.shape[1:],
-        ]
-        shapes += [(size, size) for size in system.sizes.tolist()]
-        if [np.shape(each) for each in (impact, lagged, precisions, *transitions)] != shapes:
-            raise EmpiricsError(f"The parameters must have the shapes {shapes}.")
-        stacked = np.concatenate([lagged, impact], axis=1, dtype=float)
-        stacked[:, :n] -= impact
-        state.theta[0, versions], state.zeta[0] = stacked.mT, precisions
-        for chain, matrix in enumerate(transitions):
-            state.transitions[0, chain, : len(matrix), : len(matrix)] = np.transpose(matrix)
-        for block in (block for block in layout.blocks if block.scaled):
-            own = state.theta[0, block.first : block.first + block.versions, :n]
-            state.delta[0, block.first : block.first + block.versions] = own / own[0]
-        likelihood, _, smoothed, _ = _filter.probabilities(
-            system, state.theta, state.zeta, state.transitions
-        )
-        joint = smoothed[0, 1:].reshape(len(system.rows), system.sizes[0], -1)
-        columns = {f"v{i + 1}": p for i, p in enumerate(joint.sum(axis=2).T)}
-        columns |= {f"c{i + 1}": p for i, p in enumerate(joint.sum(axis=1).T)}
-        posterior = likelihood + _density.log_prior(layout, state)
-        frame = pd.DataFrame(columns, self.panel.index[self.lags :])
-        return Evaluation(float(likelihood[0]), float(posterior[0]), frame)
+        return evaluate(self._copy()._design, impact, lagged, precisions, transitions)
 
     def fit(
         self,
-        draws: int = 40_000,
+        draws: int = Sampling.draws,
         *,
-        chains: int = 4,
+        chains: int = Sampling.chains,
         thin: int | None = None,
-        effort: float = 1.0,
-        level: float = 0.68,
+        effort: float = Sampling.effort,
+        level: float = Sampling.level,
         seed: int = 0,
         jobs: int | None = None,
         checkpoint: Path | str | None = None,
@@ -251,67 +279,39 @@ class SwitchingSVAR:
         -------
         Regimes
         """
-        result = self._fit(draws, chains, thin, effort, level, seed, jobs, checkpoint, progress)
-        proposals = generator(seed, _PROPOSAL_STREAM)
-        sampled = result._posterior.as_sampled()
-        result._about["evidence"] += _evidence.from_draws(
-            self._layout, sampled, self._roles.price, proposals
-        )
-        result._warn()
+        sampling = Sampling(draws, chains, AUTOMATIC if thin is None else thin, effort, level, seed)
+        result = self.sample(sampling, True, jobs, checkpoint, progress)
+        for caution in result.sampling_cautions():
+            if caution.code == Code.UNCONVERGED:
+                warn(caution)
         return result
 
-    def _fit(
+    def sample(
         self,
-        draws: int,
-        chains: int,
-        thin: int | None,
-        effort: float,
-        level: float = 0.68,
-        seed: int = 0,
+        sampling: Sampling,
+        thorough: bool = False,
         jobs: int | None = None,
         checkpoint: Path | str | None = None,
         progress: Progress | None = None,
     ) -> Regimes:
-        """Sample, leaving out the checks on the draws, which a Monte Carlo study does not read."""
-        layout, system = self._layout, self._layout.system
-        thin = int(np.clip(draws // 2000, 1, 10)) if thin is None else thin
-        schedule = Schedule.of(draws, chains, thin)
-        if not (0 < level < 1 and 0 < effort <= 1000):
-            raise EmpiricsError("level must lie between 0 and 1, and effort between 0 and 1000.")
-        most = _MAX_VALUES // blank_state(layout).theta.size
-        if schedule.chains * schedule.kept > most:
-            raise EmpiricsError(f"At most {most:,} draws of this model can be kept. Thin more.")
-        run = {"draws": draws, "chains": chains, "thin": thin, "effort": effort, "seed": seed}
-        data = fingerprint(self.panel.to_numpy())
-        saved = Checkpoint(checkpoint, self._settings | run | {"data": data})
+        """Internal: make the draws of `fit`, without checking that they converged.
 
-        exact = len(system.regimes) == 1 and layout.restricted is None
-        count = 1 if exact else max(round(_search.STARTS * min(effort, effort**0.5)), 2)
-        mode = saved.remember("mode", lambda: _search.search(layout, count, seed, jobs, progress))
-        if exact:
-            evidence = [("exact", _evidence.closed_form(layout), 0.0, "")]
-            starts = [{name: mode[name] for name in State._fields}] * chains
-        else:
-            densities, starts = _tempering.temper(
-                layout, chains, effort, seed, saved, jobs, progress
-            )
-            evidence = [_evidence.from_islands(densities)]
-
-        def advance(
-            arrays: dict[str, Array], kept: int, thin: int, rng: np.random.Generator
-        ) -> dict[str, Array]:
-            _, drawn = _gibbs.sweep(layout, State(**arrays), np.ones(kept * thin), rng, keep=kept)
-            return drawn._asdict()
-
-        starts = [{name: value.copy() for name, value in start.items()} for start in starts]
-        for chain, start in enumerate(starts):  # Two chains may start from copies of one particle.
-            advance(start, 1, _BURN_IN, generator(seed, _BURN_STREAM, chain))
-        raw = run_chains(
-            advance, starts, schedule, seed=seed, checkpoint=saved, jobs=jobs, progress=progress
+        Only a ``thorough`` run searches for the mode and cross-checks the marginal data density.
+        Neither changes the draws.
+        """
+        model = self._copy()
+        identity = model.record() | asdict(sampling) | {"data": fingerprint(model.panel.to_numpy())}
+        del identity["output"], identity["level"]  # The draws depend on neither.
+        saved = Checkpoint(checkpoint, identity)
+        posterior, outcome = _fitting.sample(
+            model._design, sampling, thorough, saved, jobs, progress
         )
-        posterior = Posterior.label(self, State(**raw), jobs)
-        about = run | {
-            "level": level, "draws_made": schedule.draws, "evidence": evidence,
-            "mode_heights": mode["heights"].tolist(), "mode_complete": bool(mode["complete"]),
-        }  # fmt: skip
-        return Regimes(self, posterior, about)
+        return Regimes(model, posterior, sampling, outcome)
+
+    def _copy(self) -> "SwitchingSVAR":
+        """Return a checked copy, without warning again about what the constructor warned of."""
+        with collecting():
+            return self.changed()
+
+
+Regimes._model_class = SwitchingSVAR

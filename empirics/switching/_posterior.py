@@ -1,53 +1,31 @@
-"""Posterior draws with their regimes sorted by name, and the file that holds them."""
+"""Posterior draws with their regimes sorted by name."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 from empirics.core.parallel import run_tasks
 from empirics.core.types import Array
-from empirics.switching import _density, _filter, _labels
-from empirics.switching._system import State
+from empirics.switching._design import Design
+from empirics.switching.sampler import density, hamilton, labels
+from empirics.switching.sampler.system import State
 
-if TYPE_CHECKING:
-    from empirics.switching._model import SwitchingSVAR
-
+MOST_DRAWS = 2000
+"""Responses, present values and forecasts use this many evenly spaced draws at most."""
 _MOST_FOR_EVIDENCE = 12_000
-
-
-def _ranks(size: int, first: str, middle: str, last: str) -> list[str]:
-    inner = [middle] if size == 3 else [f"{middle}{i}" for i in range(1, size - 1)]
-    return [first, *inner, last]
-
-
-def regime_names(model: SwitchingSVAR) -> list[list[str]]:
-    """Name each chain's regimes. The chain on the price, or else the first, is the finance one."""
-    switching, price = model.switching, model.panel.columns[model._roles.price]
-    count = switching.variance_regimes
-    names = [
-        [f"{r}_variance" for r in _ranks(count, "low", "medium", "high")] if count > 1 else [""]
-    ]
-    chains = list(switching.coefficients)
-    finance = next((i for i, chain in enumerate(chains) if price in chain.equations), 0)
-    for i, chain in enumerate(chains):
-        subject = "finance" if i == finance else f"return_{chain.equations[0]}"
-        names.append([f"{r}_{subject}" for r in _ranks(chain.regimes, "high", "middle", "low")])
-    return names
+_MOST_DIAGNOSED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class LabelledDraws:
     """Draws of all chains, end to end.
 
     Attributes
     ----------
     states : State
-        With positive diagonals, and regimes in the order of `regime_names`.
+        With positive diagonals, and regimes in the order of `Design.regime_names`.
     origins : ndarray, shape (draws, Markov chains, most regimes)
         The sampler's own label of each regime, on which the prior depends.
     log_likelihood, log_posterior : ndarray, shape (draws,)
@@ -58,7 +36,7 @@ class Posterior:
         Probabilities of the joint regimes, averaged over draws.
     """
 
-    model: SwitchingSVAR
+    design: Design
     chains: int
     states: State
     origins: Array
@@ -69,127 +47,77 @@ class Posterior:
     smoothed: Array
 
     @classmethod
-    def label(cls, model: SwitchingSVAR, raw: State, jobs: int | None) -> Posterior:
+    def of(cls, design: Design, raw: State, jobs: int | None) -> LabelledDraws:
         """Sort, in place, the regimes of draws with leading axes (chain, draw)."""
-        layout, system = model._layout, model._layout.system
-        chains, count = len(raw.theta), raw.theta.shape[0] * raw.theta.shape[1]
+        layout, system, markers = design.layout, design.system, design.markers
+        chains, kept = raw.theta.shape[:2]
+        count = chains * kept
         states = State(*(part.reshape(count, *part.shape[2:]) for part in raw))
         origins = np.zeros(states.transitions.shape[:3], dtype=np.int8)
-        occupancy, heights = np.zeros(origins.shape), np.empty((2, count))
+        occupancy = np.zeros(origins.shape)
+        likelihood, posterior = np.empty((2, count))
 
         def sort(start: int) -> Array:
-            rows = slice(start, start + _density.CHUNK)
-            own = State(*(part[rows] for part in states))
-            _labels.make_diagonal_positive(layout, own.theta)
-            likelihood, *both, _ = _filter.probabilities(
-                system, own.theta, own.zeta, own.transitions
-            )
-            heights[:, rows] = likelihood, likelihood + _density.log_prior(layout, own)
-            orders = _labels.rank(system, own.zeta, both[1][:, 1:], model._roles.price)
-            by_chain = [
-                order[:, regimes] for order, regimes in zip(orders, system.regimes.T, strict=True)
-            ]
-            joint = np.ravel_multi_index(by_chain, system.sizes.tolist())[:, None]
-            filtered, smoothed = (np.take_along_axis(p[:, 1:], joint, axis=2) for p in both)
+            """Sort one chunk, and return its sums of filtered and smoothed probabilities."""
+            rows = slice(start, start + density.CHUNK)
+            chunk = states.at(rows)
+            labels.make_diagonal_positive(layout, chunk.theta)
+            inference = hamilton.infer(system, chunk)
+            likelihood[rows] = inference.log_likelihood
+            posterior[rows] = inference.log_likelihood + density.log_prior(layout, chunk)
+
+            orders = labels.rank(system, chunk.zeta, inference.smoothed, markers)
+            relabel = labels.joint_relabelling(system, orders)
+            filtered, smoothed = inference.filtered @ relabel, inference.smoothed @ relabel
+            periods = np.ones(smoothed.shape[1]) @ smoothed
             for chain, order in enumerate(orders):
-                _labels.reorder(system, own, chain, order)
+                labels.reorder(system, chunk, chain, order)
                 place = (rows, chain, slice(order.shape[1]))
                 origins[place] = order
-                occupancy[place] = _labels.marginal(system, smoothed.sum(axis=1), chain)
+                occupancy[place] = labels.marginal(system, periods, chain)
             return np.array([filtered.sum(axis=0), smoothed.sum(axis=0)])
 
-        totals = run_tasks(sort, range(0, count, _density.CHUNK), jobs=jobs, local=True)
+        totals = run_tasks(sort, range(0, count, density.CHUNK), jobs=jobs, local=True)
         filtered, smoothed = np.clip(np.sum(totals, axis=0) / count, 0, 1)
         return cls(
-            model, chains, states, origins, heights[0], heights[1], occupancy, filtered, smoothed
+            design, chains, states, origins, likelihood, posterior, occupancy, filtered, smoothed
         )
 
-    def spaced(self, most: int) -> tuple[State, Array]:
-        """Return a copy of at most ``most`` evenly spaced draws, and their positions."""
+    def _spaced_rows(self, most: int) -> Array:
         count = len(self.log_likelihood)
-        rows = np.linspace(0, count - 1, min(most, count)).astype(int)
-        return State(*(part[rows] for part in self.states)), rows
+        return np.linspace(0, count - 1, min(most, count)).astype(int)
+
+    def spaced(self, most: int = MOST_DRAWS) -> State:
+        """Return a copy of at most ``most`` evenly spaced draws."""
+        return self.states.at(self._spaced_rows(most))
 
     def as_sampled(self) -> State:
         """Return draws under the sampler's labels, one of each set of equivalent labellings."""
-        layout, (states, rows) = self.model._layout, self.spaced(_MOST_FOR_EVIDENCE)
+        layout, rows = self.design.layout, self._spaced_rows(_MOST_FOR_EVIDENCE)
+        states = self.states.at(rows)
         for chain, size in enumerate(layout.system.sizes):
             undo = np.argsort(self.origins[rows, chain, :size], axis=1)
-            _labels.reorder(
-                layout.system, states, chain, _labels.representative(layout, chain, undo)
-            )
+            labels.reorder(layout.system, states, chain, labels.representative(layout, chain, undo))
         return states
 
-    def versions(self) -> list[str]:
-        """Name each version by its equation and, if it switches, its regime."""
-        names, switching = regime_names(self.model), self.model.switching
-        owner = {e: names[i + 1] for i, c in enumerate(switching.coefficients) for e in c.equations}
-        return [f"{v}, {r}" if r else v for v in self.model.panel for r in owner.get(v, [""])]
+    def scalars(self) -> dict[str, Array]:
+        """Return quantities that do not depend on the labels, each of shape (chain, draw).
 
-    def regressors(self) -> list[str]:
-        """Name the elements of θ: D's rows, then A0's."""
-        variables = list(self.model.panel)
-        lags = [f"D[L{lag + 1}.{v}]" for lag in range(self.model.lags) for v in variables]
-        return [*lags, "D[const]", *(f"A0[{v}]" for v in variables)]
-
-    def _arrays(self) -> dict[str, tuple[str, list[str], Array]]:
-        moves = ["markov_chain", "regime"]
-        return {
-            "coefficients": ("posterior", ["version", "regressor"], self.states.theta),
-            "precisions": ("posterior", ["variance_regime", "variable"], self.states.zeta),
-            "transitions": ("posterior", [*moves, "next_regime"], self.states.transitions),
-            "lag_factors": ("posterior", ["version", "variable"], self.states.delta),
-            "lp": ("sample_stats", [], self.log_posterior),
-            "data_log_density": ("sample_stats", [], self.log_likelihood),
-            "sampled_label": ("sample_stats", moves, self.origins),
-            "expected_periods": ("sample_stats", moves, self.occupancy),
-        }
-
-    def to_groups(self) -> dict[str, xr.Dataset]:
-        """Lay the draws and the data out as ArviZ expects."""
-        panel, kept = self.model.panel, len(self.log_likelihood) // self.chains
-        index = {"chain": np.arange(self.chains), "draw": np.arange(kept)}
-        variables = {"variable": list(panel)}
-        names = {"version": self.versions(), "regressor": self.regressors()}
-        names["variance_regime"] = [name or "constant" for name in regime_names(self.model)[0]]
-        groups = {
-            "posterior": xr.Dataset(coords=index | names | variables),
-            "sample_stats": xr.Dataset(coords=index),
-        }
-        for name, (group, dims, values) in self._arrays().items():
-            groups[group][name] = (
-                [*index, *dims],
-                values.reshape(self.chains, kept, *values.shape[1:]),
-            )
-        dates = {"date": [str(period) for period in panel.index]}
-        groups["observed_data"] = xr.Dataset(
-            {"panel": (["date", "variable"], panel.to_numpy())}, dates | variables
-        )
-        means = {"filtered": self.filtered, "smoothed": self.smoothed}
-        groups["constant_data"] = xr.Dataset(
-            {k: (["period", "joint_regime"], v) for k, v in means.items()}
-        )
-        return groups
-
-    @staticmethod
-    def panel_in(groups: dict[str, xr.Dataset]) -> pd.DataFrame:
-        """Return the data that `to_groups` stored."""
-        return groups["observed_data"]["panel"].to_pandas().rename_axis(columns=None)
-
-    @classmethod
-    def from_groups(cls, model: SwitchingSVAR, groups: dict[str, xr.Dataset]) -> Posterior:
-        """Undo `to_groups`."""
-        stored = {**groups["posterior"].data_vars, **groups["sample_stats"].data_vars}
-        flat = {
-            name: np.ascontiguousarray(v).reshape(-1, *v.shape[2:]) for name, v in stored.items()
-        }
-        states = State(
-            flat["coefficients"], flat["lag_factors"], flat["precisions"], flat["transitions"],
-            np.zeros((len(flat["lp"]), 0), dtype=np.int64),
-        )  # fmt: skip
-        means = groups["constant_data"]
-        return cls(
-            model, groups["posterior"].sizes["chain"], states, flat["sampled_label"],
-            flat["data_log_density"], flat["lp"], flat["expected_periods"],
-            means["filtered"].to_numpy(), means["smoothed"].to_numpy(),
-        )  # fmt: skip
+        Long runs are thinned further, which only understates their effective size.
+        """
+        design, states = self.design, self.states
+        rows = np.arange(len(self.log_likelihood)).reshape(self.chains, -1)
+        rows = rows[:, :: -(-rows.size // _MOST_DIAGNOSED)]
+        zeta = states.zeta[rows]
+        scalars = {"log likelihood": self.log_likelihood[rows]}
+        for name, chain, k in design.regimes:
+            scalars[f"stay in {name}"] = states.transitions[rows, chain, k, k]
+            scalars[f"periods in {name}"] = self.occupancy[rows, chain, k]
+            if chain == 0 and k > 0:
+                for j, variable in enumerate(design.variables):
+                    scalars[f"{name} of {variable}"] = zeta[..., 0, j] / zeta[..., k, j]
+        for v, version in enumerate(design.version_names):
+            scale = np.sqrt(zeta[..., 0, design.system.equation[v]])
+            for i, regressor in enumerate(design.regressor_names):
+                scalars[f"{version}: {regressor}"] = scale * states.theta[rows, v, i]
+        return scalars

@@ -1,17 +1,35 @@
 """Which chains a switching SVAR has, and which coefficients are zero."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from empirics.core.checks import unknown_name
+from empirics.core.checks import counted, one_of, several
+from empirics.core.roles import Roles
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
 MAX_JOINT_REGIMES = 36
 MODELS = ("linear", "2v", "3v", "3v2c-r", "3v2c-r-2c-q", "3v2c-rq", "3v2c-q", "3v2c-real")
 """The models of Table B1 in Ciccarone et al. (2023)."""
+GENERAL_MODELS = ("2c-all", "2v2c-all")
+"""Models for any panel, in which one chain switches every equation."""
+
+_NAMED: dict[str, tuple[int, list[list[str]]]] = {
+    "linear": (1, []),
+    "2v": (2, []),
+    "3v": (3, []),
+    "3v2c-r": (3, [["policy_rate"]]),
+    "3v2c-r-2c-q": (3, [["policy_rate"], ["price"]]),
+    "3v2c-rq": (3, [["policy_rate", "price"]]),
+    "3v2c-q": (3, [["price"]]),
+    "3v2c-real": (3, [["other variable"]]),
+    "2c-all": (1, [["variable"]]),
+    "2v2c-all": (2, [["variable"]]),
+}
+"""Each model's variance regimes, and the equations in each of its chains on coefficients."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +42,11 @@ class Chain:
         Each is named by its variable.
     regimes : int
         Number of regimes.
+
+    Examples
+    --------
+    >>> Chain(["policy_rate", "price"]).regimes
+    2
     """
 
     equations: Sequence[str]
@@ -42,6 +65,13 @@ class Switching:
         Chains on coefficients. An equation belongs to one at most.
     name : str
         The model's name in tables.
+
+    Examples
+    --------
+    Two variance regimes, and three regimes in the equation of the price:
+
+    >>> Switching(2, [Chain(["price"], regimes=3)]).name
+    'custom'
     """
 
     variance_regimes: int = 1
@@ -49,40 +79,61 @@ class Switching:
     name: str = "custom"
 
 
-def named_model(name: str, variables: list[str], policy: str, price: str) -> Switching:
-    """Return a model of Table B1. The real sector is all but the policy rate and the price."""
+def default_model(roles: Roles) -> str:
+    """Return the paper's preferred model, or the nearest one that the panel's roles allow."""
+    letters = ("r" if roles.policy_rate else "") + ("q" if roles.price else "")
+    return f"3v2c-{letters}" if letters else "2v"
+
+
+def named_model(name: str, variables: list[str], roles: Roles) -> Switching:
+    """Return the chains that a model's name stands for."""
     name = "3v2c-rq" if name == "3v2c" else name
-    if name not in MODELS:
-        raise EmpiricsError(unknown_name("model", name, MODELS))
-    groups = {
-        "3v2c-r": [[policy]],
-        "3v2c-q": [[price]],
-        "3v2c-rq": [[policy, price]],
-        "3v2c-r-2c-q": [[policy], [price]],
-        "3v2c-real": [[v for v in variables if v not in (policy, price)]],
-    }.get(name, [])
-    return Switching(1 if name == "linear" else int(name[0]), tuple(map(Chain, groups)), name)
+    one_of("model", name, _NAMED)
+    variance_regimes, groups = _NAMED[name]
+    financial = roles.columns("policy_rate", "price")
+    equations = {
+        "policy_rate": roles.columns("policy_rate"),
+        "price": roles.columns("price"),
+        "other variable": [variable for variable in variables if variable not in financial],
+        "variable": variables,
+    }
+    for part in (part for group in groups for part in group):
+        if not equations[part]:
+            raise EmpiricsError(
+                f"The model '{name}' switches the equation of the {part.replace('_', ' ')}, and "
+                f"the panel has none among {', '.join(variables)}. Name that column's role, or "
+                f"choose a model that needs no roles: linear, 2v, 3v, {', '.join(GENERAL_MODELS)}."
+            )
+    chains = [Chain([each for part in group for each in equations[part]]) for group in groups]
+    return Switching(variance_regimes, tuple(chains), name)
+
+
+def checked_switching(model: Switching) -> Switching:
+    """Return a copy that holds plain numbers and text, so that it can be stored."""
+    chains = [
+        Chain(
+            [str(name) for name in several(chain.equations)],
+            counted("number of regimes in a chain", chain.regimes, 2),
+        )
+        for chain in several(model.coefficients)
+    ]
+    variance_regimes = counted("number of variance regimes", model.variance_regimes, 1)
+    if variance_regimes * math.prod(chain.regimes for chain in chains) > MAX_JOINT_REGIMES:
+        raise EmpiricsError(f"A model can have at most {MAX_JOINT_REGIMES} joint regimes.")
+    return Switching(variance_regimes, tuple(chains), str(model.name))
 
 
 def position(name: str, variables: list[str]) -> int:
     """Return a variable's column."""
-    if name not in variables:
-        raise EmpiricsError(unknown_name("variable", name, variables))
+    one_of("variable", name, variables)
     return variables.index(name)
 
 
 def chain_of_equations(model: Switching, variables: list[str]) -> Array:
     """Return each equation's chain: 1, 2, ..., or 0 if its coefficients never switch."""
-    sizes = [chain.regimes for chain in model.coefficients]
-    if model.variance_regimes < 1 or min(sizes, default=2) < 2:
-        raise EmpiricsError(
-            "A model needs 1 or more variance regimes, and 2 or more in each chain."
-        )
-    if model.variance_regimes * np.prod(sizes, dtype=float) > MAX_JOINT_REGIMES:
-        raise EmpiricsError(f"A model can have at most {MAX_JOINT_REGIMES} joint regimes.")
     owner = np.zeros(len(variables), dtype=np.int64)
     for number, chain in enumerate(model.coefficients, start=1):
-        if not chain.equations or isinstance(chain.equations, str):
+        if not chain.equations:
             raise EmpiricsError("A chain needs a list of one or more equations.")
         for name in chain.equations:
             if owner[position(name, variables)]:

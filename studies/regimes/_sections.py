@@ -146,15 +146,15 @@ def linear(report: Report, result: Regimes, data: Inputs) -> None:
 
 def sampler(report: Report, result: Regimes) -> None:
     """Add the search's and the chains' diagnostics."""
-    about, table = result._about, result.diagnostics
-    heights = np.array(about["mode_heights"])
-    kind = "that uses every regime " if about["mode_complete"] else "(it leaves a regime empty) "
+    outcome, sampling, table = result.outcome, result.sampling, result.diagnostics
+    heights = np.array(outcome.mode_heights)
+    kind = "that uses every regime " if outcome.mode_complete else "(it leaves a regime empty) "
     report.section(
         "Did the sampler converge?",
         f"From {len(heights)} starts, the best mode {kind}has log posterior {heights[0]:.1f}; "
         f"{(abs(heights - heights[0]) < 1).sum()} ended within one log point of it. "
-        f"{about['chains']} Gibbs chains made {about['draws_made']:,} draws, of which one in "
-        f"{about['thin']} is kept in draws.nc. Over {len(table)} quantities the largest R-hat is "
+        f"{sampling.chains} Gibbs chains made {sampling.schedule.draws:,} draws, of which one in "
+        f"{sampling.thin} is kept in draws.nc. Over {len(table)} quantities the largest R-hat is "
         f"{table['r_hat'].max():.3f} and the smallest effective sample is "
         f"{table['ess'].min():.0f}.",
     )

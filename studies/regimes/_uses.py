@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from empirics.comparison import Recovery, recover_regimes
-from empirics.core.cautions import Caution, Code, coded
 from empirics.structural import StructuralModel
 from studies.compare.evidence import Evidence, carried_over
 from studies.inputs.options import Options
@@ -24,20 +23,14 @@ def reading(options: Options) -> Reading:
         without=["tfp", "real_rate", "firms"],
         exclude=["2020"],
     )
-    fitted = fit(replace(options, out=None), data=data)
+    fitted = fit(replace(options, out=None), data=data, thorough=False)
     result = fitted.result
     if "high_finance" not in result.probabilities:
         raise NotApplicableError("The spec's first model has no high-finance regime.")
     chance = result.probabilities["high_finance"]
-    lower, upper = result._probability_band("high_finance")
-    cautions = [
-        *data.cautions,
-        *fitted.odd_units,
-        *coded(Code.UNCONVERGED, result._sampling_cautions()),
-    ]
-    if result._lacks_boom():
-        cautions.append(Caution(Code.NO_BOOM, "The regimes hardly differ in price growth."))
-    band = f"{result._about['level']:.0%} of posterior draws"
+    lower, upper = result.probability_band("high_finance")
+    cautions = [*data.cautions, *fitted.warned, *result.sampling_cautions()]
+    band = f"{result.sampling.level:.0%} of posterior draws"
     return Reading(chance, 0.5, chance > 0.5, data, cautions, lower, upper, band)
 
 
@@ -50,7 +43,7 @@ EXAMINATIONS = (Examination("MS-SVAR", "policy_rate", recover_regimes, _without_
 
 def evidence(options: Options) -> Evidence:
     """Estimate the responses to a tightening."""
-    fitted = fit(options)
+    fitted = fit(options, thorough=False)
     svar = fitted.result.model
 
     def like_for_like(model: StructuralModel, samples: int, **running: Any) -> Recovery:

@@ -7,8 +7,8 @@ import pytest
 from scipy import special, stats
 
 from empirics.bayes.chains import Checkpoint
-from empirics.switching import _density, _evidence, _filter, _gibbs, _labels, _tempering
-from empirics.switching._system import State, lay_out
+from empirics.switching.sampler import density, evidence, gibbs, hamilton, labels, tempering
+from empirics.switching.sampler.system import State, lay_out
 
 PERIODS = 6
 
@@ -39,7 +39,7 @@ def impact_and_drift(system, state, regime):
 
 def test_filter_and_smoother_equal_a_sum_over_all_paths():
     layout = tiny([2, 2], [0, 1, 1], [(0, 1, 0), (0, 2, 1), (0, 0, 2)], recursive=False)
-    system, state = layout.system, _density.draw_prior(layout, np.random.default_rng(0))
+    system, state = layout.system, density.draw_prior(layout, np.random.default_rng(0))
     densities = np.empty((4, PERIODS))
     for s, t in np.ndindex(densities.shape):
         impact, drift = impact_and_drift(system, state, s)
@@ -51,7 +51,7 @@ def test_filter_and_smoother_equal_a_sum_over_all_paths():
     paths = np.array(list(itertools.product(range(4), repeat=PERIODS + 1)))
     weights = np.log(joint[paths[:, :-1], paths[:, 1:]]).sum(1) - np.log(4)
     weights += densities[paths[:, 1:], np.arange(PERIODS)].sum(1)
-    likelihood, filtered, smoothed, _ = _filter.probabilities(
+    likelihood, filtered, smoothed, _ = hamilton.probabilities(
         system, state.theta[None], state.zeta[None], state.transitions[None]
     )
     assert likelihood[0] == pytest.approx(special.logsumexp(weights), abs=1e-9)
@@ -75,7 +75,9 @@ def with_new_data(layout, state, rng):
 def summaries(layout, state):
     """Functions of parameters, regimes and data whose means a wrong step would shift."""
     system, path = layout.system, state.path
-    densities = _filter.log_densities(system, state.theta, state.zeta, state.theta @ system.columns)
+    densities = hamilton.log_densities(
+        system, state.theta, state.zeta, state.theta @ system.columns
+    )
     fit = densities[path[1:], np.arange(PERIODS)].sum()
     parts = [
         np.abs(state.theta),
@@ -105,10 +107,10 @@ def largest_shift(name, power, count):
     sizes, owner, options = SAMPLERS[name]
     layout, rng, shifts = tiny(sizes, owner, **options), np.random.default_rng(0), []
     for _ in range(count):
-        state = _density.draw_prior(layout, rng)
+        state = density.draw_prior(layout, rng)
         own = with_new_data(layout, state, rng)
         before = summaries(own, state)
-        _gibbs.sweep(own, state, np.full(4, power), rng)
+        gibbs.sweep(own, state, np.full(4, power), rng)
         shifts.append(summaries(own, state) - before)
     shifts = np.array(shifts)
     moving = shifts[:, shifts.std(axis=0) > 0]
@@ -139,7 +141,7 @@ def brute_force(layout):
             )
         return total
 
-    def evidence(weights, size, precision):
+    def integral(weights, size, precision):
         z, count = rows[:, :size], (weights > 0).sum(-1)
         whole = precision[:size, :size] + np.einsum("...t,ti,tk->...ik", weights, z, z)
         moment = (2 * np.linalg.inv(whole)[..., -1, -1]) ** (count / 2) * special.gamma(
@@ -155,8 +157,8 @@ def brute_force(layout):
     logs = np.linspace(-12, 3.5, 60)
     mass = np.exp(logs - np.exp(logs)) * (logs[1] - logs[0])
     weights = np.where(paths[:, None, :] == 1, np.exp(logs)[:, None], 1.0)
-    constant = evidence(weights, 4, 2 * prior) @ mass
-    parts = [evidence(weights[:, None] * (paths == c)[:, None, :], 5, prior) for c in (0, 1)]
+    constant = integral(weights, 4, 2 * prior) @ mass
+    parts = [integral(weights[:, None] * (paths == c)[:, None, :], 5, prior) for c in (0, 1)]
     chances = np.array([chance(path) for path in paths])
     return np.log((chances * constant) @ (parts[0] * parts[1] @ mass) @ chances)
 
@@ -164,26 +166,26 @@ def brute_force(layout):
 def test_tempering_and_the_three_estimators_equal_brute_force():
     layout = tiny([2, 2], [0, 1])
     exact = brute_force(layout)
-    densities, starts = _tempering.temper(layout, 1, 0.1, 0, Checkpoint(None, {}), 1, None)
-    assert _evidence.from_islands(densities)[1] == pytest.approx(exact, abs=0.1)
+    densities, starts = tempering.temper(layout, 1, 0.1, 0, Checkpoint(None, {}), 1, None)
+    assert evidence.from_islands(densities)[1] == pytest.approx(exact, abs=0.1)
 
     rng = np.random.default_rng(0)
-    draws = _gibbs.sweep(layout, State(**starts[0]), np.ones(60_000), rng, keep=20_000)[1]
-    _labels.make_diagonal_positive(layout, draws.theta)
-    smoothed = _filter.probabilities(layout.system, draws.theta, draws.zeta, draws.transitions)[2]
-    _labels.reorder(
-        layout.system, draws, 1, _labels.rank(layout.system, draws.zeta, smoothed[:, 1:], 1)[1]
-    )
-    rows = _evidence.from_draws(layout, draws, 1, rng)
+    draws = gibbs.sweep(layout, State(**starts[0]), np.ones(60_000), rng, keep=20_000)[1]
+    labels.make_diagonal_positive(layout, draws.theta)
+    smoothed = hamilton.probabilities(layout.system, draws.theta, draws.zeta, draws.transitions)[2]
+    growth = layout.system.columns[-1:]
+    order = labels.rank(layout.system, draws.zeta, smoothed[:, 1:], growth)[1]
+    labels.reorder(layout.system, draws, 1, order)
+    rows = evidence.from_draws(layout, draws, growth, rng)
     assert [row[1] for row in rows] == pytest.approx([exact] * 3, abs=0.25)
     assert all(0 < row[2] < 0.25 for row in rows)
 
 
 def test_estimators_refuse_without_overlap():
     layout, rng = tiny([2, 2], [0, 1]), np.random.default_rng(0)
-    draws = _gibbs.sweep(layout, _density.draw_prior(layout, rng), np.ones(1000), rng, keep=1000)[1]
-    _labels.make_diagonal_positive(layout, draws.theta)
+    draws = gibbs.sweep(layout, density.draw_prior(layout, rng), np.ones(1000), rng, keep=1000)[1]
+    labels.make_diagonal_positive(layout, draws.theta)
     # Half of the stretches sit on a thin slice, so a proposal fitted to the others misses them.
     draws.theta[np.arange(1000) // 50 % 2 == 1] *= 30
-    for _, value, _, reason in _evidence.from_draws(layout, draws, 1, rng):
+    for _, value, _, reason in evidence.from_draws(layout, draws, layout.system.columns[-1:], rng):
         assert np.isnan(value) and "overlap" in reason

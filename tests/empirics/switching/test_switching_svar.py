@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 
 from empirics.errors import ConvergenceWarning, EmpiricsError
 from empirics.switching import Chain, Regimes, Switching, SwitchingSVAR
-from empirics.switching._dynamics import DERIVED, Dynamics
+from empirics.switching._dynamics import Expectations, RegimeForms
 from tests.simulated import switching_economy
 
 pytestmark = pytest.mark.filterwarnings(
@@ -78,10 +79,10 @@ def test_the_mode_is_at_least_as_high_as_any_draw(result):
 
 
 def test_responses_with_switches_equal_an_average_over_all_paths(result):
-    model, states = result.model, result._posterior.spaced(1)[0]
-    dynamics = Dynamics(model._layout.system, states, model._roles, 0.5)
+    design = replace(result._design, discount=0.5, horizon=14)
+    dynamics = RegimeForms(design, result._posterior.spaced(1))
     steps, moves = dynamics.transition[0], dynamics.moves[0]
-    fundamental = 3 + DERIVED.index("fundamental")
+    fundamental = 3 + design.derived.index("fundamental")
     for regime in (0, 1):
         branches = [(1.0, regime, np.append(dynamics.impact[0, regime, :, 1], 0))]
         means = []
@@ -89,7 +90,7 @@ def test_responses_with_switches_equal_an_average_over_all_paths(result):
             means.append(sum(chance * x for chance, _, x in branches))
             branches = [(p * moves[c, d], d, steps[d] @ x) for p, c, x in branches for d in (0, 1)]
         means = np.array(means)
-        ours = dynamics.responses(True, 14)[0, regime]
+        ours = Expectations(dynamics, switching=True).responses()[0, regime, 0]
         np.testing.assert_allclose(ours[:3], means[:, :3].T, atol=1e-10)
         value = 0.5 ** np.arange(14) @ (0.5 * means[1:, 0] - means[:-1, 1])
         assert ours[fundamental, 0] == pytest.approx(value, abs=1e-4)
@@ -101,8 +102,7 @@ def test_fixed_responses_add_up_and_missing_present_values_are_counted(result):
     assert abs(part("price") - part("fundamental") - part("gap")).max() < 1e-8
     later = 0.99**20 * part("gap").sel(horizon=20)
     assert abs(part("gap_net_of_premium").sel(horizon=0) - later).max() < 1e-6
-    states = result._posterior.spaced(2000)[0]
-    steps = Dynamics(result.model._layout.system, states, result.model._roles, 0.99).transition
+    steps = RegimeForms(result._design, result._posterior.spaced()).transition
     diverging = (0.99 * np.abs(np.linalg.eigvals(steps)).max(axis=-1) >= 1).mean(axis=0)
     np.testing.assert_allclose(result.present_value.iloc[:2, -1], diverging)
     first = result.variance_shares.query("horizon == 0 and variable == 'dividend'")

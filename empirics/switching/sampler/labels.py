@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from empirics.core.types import Array
-from empirics.switching._system import Layout, State, System
+from empirics.switching.sampler.system import Layout, State, System
 
 
 def marginal(system: System, probabilities: Array, chain: int) -> Array:
@@ -45,6 +45,13 @@ def reorder(system: System, states: State, chain: int, order: Array) -> None:
                 values[:, versions[0] : versions[0] + size] = values[draws, versions[0] + order]
 
 
+def joint_relabelling(system: System, orders: list[Array]) -> Array:
+    """Return matrices (draws, S, S) that sort probabilities of joint regimes as `reorder` does."""
+    pairs = zip(orders, system.regimes.T, strict=True)
+    before = np.ravel_multi_index([order[:, k] for order, k in pairs], system.sizes.tolist())
+    return np.eye(len(system.regimes))[before].mT
+
+
 def make_diagonal_positive(layout: Layout, theta: Array) -> None:
     """Flip the sign of each version whose own variable has a negative weight, in place.
 
@@ -56,15 +63,15 @@ def make_diagonal_positive(layout: Layout, theta: Array) -> None:
         own *= np.where((diagonal[..., :1, :] if block.scaled else diagonal) < 0, -1, 1)
 
 
-def rank(system: System, zeta: Array, smoothed: Array, price: int) -> list[Array]:
+def rank(system: System, zeta: Array, smoothed: Array, markers: Array) -> list[Array]:
     """Order each chain's regimes in each draw.
 
     Variance regimes run from the smallest product of shock variances to the largest. Coefficient
-    regimes run from the highest probability-weighted growth of column ``price`` to the lowest.
+    regimes run from the highest probability-weighted mean of their marker to the lowest.
+    ``markers`` has a row for each chain on coefficients, with zeros in the periods left out.
     """
     orders = [np.argsort(-np.log(zeta).sum(axis=-1), axis=-1)]
-    growth = system.columns[price - system.version.shape[1]]
-    for chain in range(1, len(system.sizes)):
+    for chain, marker in enumerate(markers, start=1):
         weights = marginal(system, smoothed, chain) + 1e-300
-        orders.append(np.argsort(-(growth @ weights) / (system.used @ weights), axis=-1))
+        orders.append(np.argsort(-(marker @ weights) / (system.used @ weights), axis=-1))
     return orders

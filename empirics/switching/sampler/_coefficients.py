@@ -12,8 +12,8 @@ import numpy as np
 
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
-from empirics.switching._lanes import LANES, load, store
-from empirics.switching._system import System
+from empirics.switching.sampler._lanes import LANES, load, store
+from empirics.switching.sampler.system import System
 
 
 @kernel

@@ -12,10 +12,10 @@ import numpy as np
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
-from empirics.switching import _filter
-from empirics.switching._coefficients import add_period, update_plain
-from empirics.switching._restricted import update_restricted
-from empirics.switching._system import Block, Layout, State, System, blank_state
+from empirics.switching.sampler import hamilton
+from empirics.switching.sampler._coefficients import add_period, update_plain
+from empirics.switching.sampler._restricted import update_restricted
+from empirics.switching.sampler.system import Block, Layout, State, System, blank_state
 
 
 @kernel
@@ -149,13 +149,13 @@ def _update_path(
     rng: np.random.Generator,
 ) -> tuple[float, float]:
     """Draw the regimes and move the periods that changed. Return what power and tilt multiply."""
-    densities = _filter.log_densities(system, state.theta, state.zeta, errors)
-    joint = _filter.joint_transitions(system, state.transitions)
+    densities = hamilton.log_densities(system, state.theta, state.zeta, errors)
+    joint = hamilton.joint_transitions(system, state.transitions)
     tempered = np.empty(densities.shape)
     for s in range(len(densities)):
         for t in range(densities.shape[1]):
             tempered[s, t] = power * densities[s, t] + tilt * guide[s, t]
-    path = _filter.draw_path(tempered, joint, rng)
+    path = hamilton.draw_path(tempered, joint, rng)
     state.path[0], fit, agreement = path[0], 0.0, 0.0
     for t in range(len(path) - 1):
         old, new = state.path[t + 1], path[t + 1]

@@ -1,12 +1,13 @@
 """Given the parameters: the likelihood, regime probabilities and a draw of the regimes."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
-from empirics.switching._system import System
+from empirics.switching.sampler.system import State, System
 
 _LOG_FLOOR = -600.0
 """No regime's density counts as less than e to this power times the best one's, so that an outlier
@@ -175,3 +176,22 @@ def probabilities(
         likelihood[i] = forward(densities, joint, filtered[i])
         _smooth(filtered[i], joint, smoothed[i], moves[i])
     return likelihood, filtered, smoothed, moves
+
+
+class Inference(NamedTuple):
+    """What the data say about the regimes, at each of a stack of parameter values."""
+
+    log_likelihood: Array
+    """(draws,)."""
+    filtered: Array
+    """(draws, T, S): probabilities given the data up to each period."""
+    smoothed: Array
+    """(draws, T, S): probabilities given all data."""
+
+
+def infer(system: System, states: State) -> Inference:
+    """Filter and smooth at each of a stack of states."""
+    likelihood, filtered, smoothed, _ = probabilities(
+        system, states.theta, states.zeta, states.transitions
+    )
+    return Inference(likelihood, filtered[:, 1:], smoothed[:, 1:])

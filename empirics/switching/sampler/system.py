@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
-from empirics.switching._lanes import LANES
+from empirics.switching.sampler._lanes import LANES
 
 SCALING_DEVIATION = 50.0
 """Prior standard deviation of the factors δ under the ``sims_zha`` scaling."""
@@ -67,6 +67,11 @@ class Block(NamedTuple):
     """(free, free): the precision of x."""
     scaled: bool
 
+    @property
+    def span(self) -> slice:
+        """Its versions."""
+        return slice(self.first, self.first + self.versions)
+
 
 class State(NamedTuple):
     """One value of the parameters and the regimes. Stacks of states have leading axes."""
@@ -81,6 +86,10 @@ class State(NamedTuple):
     """(chains, H, H), padded with zeros: the probability of moving from row to column."""
     path: Array
     """(T + 1,): the joint regime, from the period before the sample."""
+
+    def at(self, rows: slice | Array) -> "State":
+        """Return some states of a stack: a view for a slice, and otherwise a copy."""
+        return State(*(part[rows] for part in self))
 
 
 @dataclass(frozen=True, eq=False)

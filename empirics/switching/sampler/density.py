@@ -5,8 +5,15 @@ from scipy.linalg import solve_triangular
 from scipy.special import gammaln, xlogy
 
 from empirics.core.types import Array
-from empirics.switching import _filter, _gibbs
-from empirics.switching._system import SCALING_DEVIATION, Block, Layout, State, System, blank_state
+from empirics.switching.sampler import gibbs, hamilton
+from empirics.switching.sampler.system import (
+    SCALING_DEVIATION,
+    Block,
+    Layout,
+    State,
+    System,
+    blank_state,
+)
 
 CHUNK = 200
 """States whose regime probabilities are held in memory at once."""
@@ -59,9 +66,11 @@ def draw_prior(layout: Layout, rng: np.random.Generator) -> State:
         upper = np.linalg.cholesky(block.prior).T
         _fill(block, solve_triangular(upper, rng.standard_normal(len(upper))), *state[:2])
     state.zeta[1:] = rng.standard_exponential(state.zeta[1:].shape)
-    _gibbs.update_transitions(system, state.transitions, np.zeros((regimes, regimes)), rng, True)
-    joint = _filter.joint_transitions(system, state.transitions)
-    return state._replace(path=_filter.draw_path(np.zeros((regimes, len(system.rows))), joint, rng))
+    gibbs.update_transitions(system, state.transitions, np.zeros((regimes, regimes)), rng, True)
+    joint = hamilton.joint_transitions(system, state.transitions)
+    return state._replace(
+        path=hamilton.draw_path(np.zeros((regimes, len(system.rows))), joint, rng)
+    )
 
 
 def log_prior(layout: Layout, states: State) -> Array:

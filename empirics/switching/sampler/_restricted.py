@@ -11,8 +11,8 @@ import numpy as np
 
 from empirics.core.compiled import kernel
 from empirics.core.types import Array
-from empirics.switching._filter import impact_matrix
-from empirics.switching._system import SCALING_DEVIATION, Block, State, System
+from empirics.switching.sampler.hamilton import impact_matrix
+from empirics.switching.sampler.system import SCALING_DEVIATION, Block, State, System
 
 _STEPS_PER_ELEMENT = 8
 

@@ -15,9 +15,9 @@ from scipy.special import logsumexp, softmax
 from empirics.bayes.chains import Checkpoint
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
-from empirics.switching import _density, _gibbs, _labels
-from empirics.switching._search import annealed_start
-from empirics.switching._system import Layout, State
+from empirics.switching.sampler import density, gibbs, labels
+from empirics.switching.sampler.search import annealed_start
+from empirics.switching.sampler.system import Layout, State
 
 ISLANDS = 4
 """Independent populations. Their spread gives the standard error."""
@@ -39,7 +39,7 @@ def _guide(layout: Layout, sweeps: int, seed: int, jobs: int | None) -> Array:
         rng = generator(seed, _PILOT_STREAM, number)
         state, paths = annealed_start(layout, rng), []
         for length in [sweeps // 2] + [max(sweeps // 100, 1)] * 30:
-            _gibbs.sweep(layout, state, np.ones(length), rng)
+            gibbs.sweep(layout, state, np.ones(length), rng)
             paths.append(state.path[1:].copy())
         return np.eye(len(system.regimes))[paths[1:]].mean(axis=0)
 
@@ -47,9 +47,9 @@ def _guide(layout: Layout, sweeps: int, seed: int, jobs: int | None) -> Array:
     for chain, size in list(enumerate(system.sizes))[1:]:
         total = np.zeros((len(system.rows), size))
         for joint in pilots:
-            own = _labels.marginal(system, joint, chain)
+            own = labels.marginal(system, joint, chain)
             centred = total - total.mean(axis=0)
-            matches = [own[:, order] for order in _labels.symmetries(layout, chain)]
+            matches = [own[:, order] for order in labels.symmetries(layout, chain)]
             total += matches[int(np.argmax([(each * centred).sum() for each in matches]))]
         guide[chain, :size] = np.log(0.9 * total.T / len(pilots) + 0.1 / size)
     return guide
@@ -62,7 +62,7 @@ def _remaining_tilt(layout: Layout, guide: Array, path: Array) -> float:
     """
     total, periods = 0.0, np.arange(len(path) - 1)
     for chain, regimes in enumerate(layout.system.regimes[path[1:]].T):
-        orders = np.array(_labels.symmetries(layout, chain))
+        orders = np.array(labels.symmetries(layout, chain))
         tilts = _ROUTE[-1, 2] * guide[chain, orders[:, regimes], periods].sum(axis=1)
         total += logsumexp(tilts) - np.log(len(orders))
     return total
@@ -76,7 +76,7 @@ def _island(
     tilts = np.interp(done, _ROUTE[:, 0], _ROUTE[:, 2] ** 0.5) ** 2
     rises = np.diff([powers, tilts]).T
     by_joint = guide[np.arange(len(guide)), layout.system.regimes].sum(axis=1)
-    states = [_density.draw_prior(layout, rng) for _ in range(particles)]
+    states = [density.draw_prior(layout, rng) for _ in range(particles)]
     weights = np.zeros(particles)
     for steps in np.array_split(np.arange(sweeps), _STAGES):
         shares = softmax(weights)
@@ -84,7 +84,7 @@ def _island(
             states = [State(*map(np.copy, states[i])) for i in _systematic(shares, particles, rng)]
             weights[:] = logsumexp(weights) - np.log(particles)
         for i, state in enumerate(states):
-            terms, _ = _gibbs.sweep(
+            terms, _ = gibbs.sweep(
                 layout, state, powers[steps], rng, tilts=tilts[steps], guide=by_joint
             )
             weights[i] += (terms * rises[steps]).sum()

@@ -4,8 +4,8 @@ import numpy as np
 
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
-from empirics.switching import _density, _filter, _gibbs
-from empirics.switching._system import Layout, State
+from empirics.switching.sampler import density, gibbs, hamilton
+from empirics.switching.sampler.system import Layout, State
 
 STARTS = 32
 _STREAM = 11
@@ -17,10 +17,15 @@ _VISITED = 1.0
 """Expected periods below which a regime counts as empty."""
 
 
+def starts_for(effort: float) -> int:
+    """Return the number of starts."""
+    return max(round(STARTS * min(effort, effort**0.5)), 2)
+
+
 def annealed_start(layout: Layout, rng: np.random.Generator) -> State:
     """Draw from the prior, and turn the likelihood on gradually."""
-    state = _density.draw_prior(layout, rng)
-    _gibbs.sweep(layout, state, _ANNEALING, rng)
+    state = density.draw_prior(layout, rng)
+    gibbs.sweep(layout, state, _ANNEALING, rng)
     return state
 
 
@@ -30,20 +35,20 @@ def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> tu
     stacked = [part[None] for part in (state.theta, state.zeta, state.transitions)]
     in_variance = np.eye(system.sizes[0])[system.regimes[:, 0]].T
     for iteration in range(iterations + 1):
-        likelihood, _, smoothed, moves = (a[0] for a in _filter.probabilities(system, *stacked))
-        before, height = height, float(likelihood + _density.log_prior(layout, state))
+        likelihood, _, smoothed, moves = (a[0] for a in hamilton.probabilities(system, *stacked))
+        before, height = height, float(likelihood + density.log_prior(layout, state))
         weights, counts = smoothed[1:].T, system.used @ smoothed[1:]
         if not height - before > tolerance or iteration == iterations:
             break
         moments = (weights[:, None, :] * system.columns) @ system.rows
-        _gibbs.update_coefficients(
+        gibbs.update_coefficients(
             system, layout.restricted, state, moments, counts, 1.0, unused, False
         )
         by_version = weights @ (state.theta @ system.columns).T ** 2
         squares = by_version[np.arange(len(counts))[:, None], system.version]
         precisions = (in_variance @ counts)[:, None] / (2 + in_variance @ squares)
         state.zeta[1:] = np.maximum(precisions[1:], 1e-12)
-        _gibbs.update_transitions(system, state.transitions, moves, unused, False)
+        gibbs.update_transitions(system, state.transitions, moves, unused, False)
     visits = [np.bincount(chain, counts).min() for chain in system.regimes.T]
     return height, bool(min(visits) >= _VISITED)
 
