@@ -141,7 +141,7 @@ class Regimes(Result):
 
     @cached_property
     def variances(self) -> pd.DataFrame:
-        """Columns ``equation, regime, estimate, lower, upper``: those regressions' error variances."""
+        """Columns ``equation, regime, estimate, lower, upper``: each equation's error variance."""
         return _parameters.variances(self._posterior, self.sampling.level)
 
     @cached_property

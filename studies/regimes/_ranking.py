@@ -32,7 +32,8 @@ def add_ranking(report: Report, results: dict[str, Regimes]) -> None:
         "depends on the data's units, so compare models on one panel only.",
         "The default estimate (smc) moves populations of draws from the prior to the posterior, so "
         "it weighs every mode. Bridge sampling, Müller's method and the modified harmonic mean of "
-        "Sims, Waggoner and Zha (swz) check it, but measure only the modes that the chains visited.",
+        "Sims, Waggoner and Zha (swz) check it, but measure only the modes that the chains "
+        "visited.",
     )
     if len(results) > 1:
         table = rank(mdd)

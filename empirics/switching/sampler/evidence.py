@@ -110,7 +110,7 @@ def _muller(sampled: _Points, proposed: _Points) -> float:
 
 
 def _harmonic_mean(sampled: _Points, proposed: _Points) -> float:
-    """Sims, Waggoner and Zha's (2008): the region's proposal mass over Σ proposal / kernel in it."""
+    """Sims, Waggoner and Zha (2008): the region's proposal mass over its Σ proposal / kernel."""
     with np.errstate(divide="ignore", invalid="ignore"):
         reciprocals = np.where(sampled.high, -sampled.ratio, -np.inf)
         return np.log(proposed.high.sum()) - logsumexp(reciprocals)
