@@ -1,36 +1,44 @@
 """Series from a folder of provider files."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from data_sources.errors import DataError
-from data_sources.files import parse_recognised
-from data_sources.providers import Provider, recognise, split
-from data_sources.reader.dates import FREQUENCIES, frequency_name
-from data_sources.reader.sheets import Sheet, load_sheets, read_bytes, text
-from data_sources.reader.table import Reading, Table
-from data_sources.source import Found, Source, absent, digest, observed
+from data_sources.providers import Contents, contents_of, split
+from data_sources.reader.sheets import load_sheets, read_bytes
+from data_sources.reader.table import Reading
+from data_sources.source import Found, Source, absent, digest, from_provider
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".zip"}
 _MAX_FILES = 2_000
 
 
-@dataclass
+@dataclass(frozen=True)
 class _File:
-    """A recognised sheet, which is parsed only if one of its series is asked for."""
+    """A sheet in a provider's layout, with the name and hash of its file."""
 
     name: str
     sha256: str
-    provider: Provider
-    plain: Sheet
-    reading: Reading
+    contents: Contents
 
-    @cached_property
-    def table(self) -> Table:
-        return parse_recognised(self.provider, self.plain, self.reading)
+
+def tables_in(path: Path) -> list[Path]:
+    """Return the files under a folder that may hold series. Hidden ones are passed over."""
+    if not path.is_dir():
+        raise DataError(
+            f"There is no folder '{path}'. --data takes 'bundled', 'live' or a folder of "
+            "provider files; pass a single file with --panel or name it in a spec."
+        )
+    files = []
+    for count, file in enumerate(f for f in path.rglob("*") if f.suffix.lower() in _SUFFIXES):
+        if count == _MAX_FILES:
+            raise DataError(f"{path} holds over {_MAX_FILES:,} tables. Name a smaller folder.")
+        hidden = any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+        if file.is_file() and not hidden:
+            files.append(file)
+    return sorted(files)
 
 
 class Folder(Source):
@@ -38,40 +46,36 @@ class Folder(Source):
 
     Of several files that hold a series, those fine enough for the panel come first, then those
     that reach back to its start, then the latest last observation, then the longest history.
+
+    Attributes
+    ----------
+    unused : list of str
+        The files that are in no provider's layout.
     """
 
     def __init__(self, path: Path, reading: Reading | None = None) -> None:
-        if not path.is_dir():
-            raise DataError(
-                f"There is no folder '{path}'. --data takes 'bundled', 'live' or a folder of "
-                "provider files; pass a single file with --panel or name it in a spec."
-            )
         self._path, self._reading = path, reading or Reading()
         self._files: dict[str, list[_File]] = {}
         self._spelling: dict[str, str] = {}
         self._unreadable: dict[Path, DataError] = {}
         self.unused: list[str] = []
-        for count, file in enumerate(f for f in path.rglob("*") if f.suffix.lower() in _SUFFIXES):
-            if count == _MAX_FILES:
-                raise DataError(f"{path} holds over {_MAX_FILES:,} tables. Name a smaller folder.")
-            hidden = any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
-            if file.is_file() and not hidden:
-                self._add(file)
+        for file in tables_in(path):
+            self._add(file)
 
     def _add(self, file: Path) -> None:
         name = file.relative_to(self._path).as_posix()
         try:
             content = read_bytes(file)
             sheets = load_sheets(content, str(file), self._reading.encoding)
+            recognised = contents_of(sheets, self._reading)
         except DataError as error:
-            self._unreadable[file], sheets = error, []
-        known = [found for sheet in sheets if (found := recognise(sheet))]
-        if not known:
+            self._unreadable[file], recognised = error, []
+        if not recognised:
             self.unused.append(name)
-        for provider, plain in known:
-            entry = _File(name, digest(content), provider, plain, self._reading)
-            for heading in plain.rows[0][1][1:]:
-                identifier = provider.identifier(text(heading))
+        for provider, contents in recognised:
+            entry = _File(name, digest(content), contents)
+            for series in contents.names.values():
+                identifier = provider.identifier(series)
                 self._spelling.setdefault(identifier.lower(), identifier)
                 self._files.setdefault(identifier.lower(), []).append(entry)
 
@@ -83,19 +87,23 @@ class Folder(Source):
         """Return a series from the best file that holds it."""
         provider, series = split(identifier)
         identifier = provider.identifier(series)
-        usual = provider.download_for(series).file.format(id=series) if provider.downloads else ""
-        for file, error in self._unreadable.items():
-            if file.stem.lower() == Path(usual).stem.lower():
-                raise error
+        if usual := provider.download_for(series):
+            for file, error in self._unreadable.items():
+                if file.stem.lower() == Path(usual.file).stem.lower():
+                    raise error
         if identifier.lower() not in self._files:
             raise absent(identifier, str(self._path), self._spelling.values())
         files = sorted(self._files[identifier.lower()], key=lambda file: file.name)
-        offers = [(observed(f.table.column(series), f.table.place), f) for f in files]
-        values, best = max(offers, key=lambda offer: _merit(offer[0].index, since))
-        others = [f"{f.name} (to {v.index[-1]})" for v, f in offers if f is not best]
-        details = {"passed_over": others} if others else {}
-        place = str(self._path / best.name)
-        return Found(identifier, values, provider.title, place, best.sha256, details)
+        offers = [
+            (
+                from_provider(provider, f.contents, series, str(self._path / f.name), f.sha256),
+                f.name,
+            )
+            for f in files
+        ]
+        best, _ = max(offers, key=lambda offer: _merit(offer[0].values.index, since))
+        others = [f"{name} (to {o.values.index[-1]})" for o, name in offers if o is not best]
+        return replace(best, details=best.details | {"passed_over": others}) if others else best
 
 
 def _merit(index: pd.PeriodIndex, since: pd.Period | None) -> tuple[bool, bool, int, int]:
@@ -103,7 +111,5 @@ def _merit(index: pd.PeriodIndex, since: pd.Period | None) -> tuple[bool, bool, 
     first, last = index[0].asfreq("M", "start").ordinal, index[-1].asfreq("M", "end").ordinal
     if since is None:
         return True, True, last, -first
-    order = list(FREQUENCIES)
-    wanted = frequency_name(pd.PeriodIndex([since]))
-    fine = order.index(frequency_name(index)) <= order.index(wanted)
+    fine = "DWMQY".index(index.freqstr[0]) <= "DWMQY".index(since.freqstr[0])
     return fine, first <= since.asfreq("M", "start").ordinal, last, -first

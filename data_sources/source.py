@@ -9,8 +9,11 @@ from typing import Any
 import pandas as pd
 
 from data_sources.errors import DataError, MissingSeriesError, nearest
-from data_sources.providers import KNOWN, fred, split
+from data_sources.providers import KNOWN, Contents, Provider, split
+from data_sources.providers.countries import market_code
+from data_sources.providers.markets import PLACEHOLDER
 from data_sources.reader.dates import frequency_name
+from data_sources.remarks import Remark, Topic
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,7 @@ class Found:
     file: str
     sha256: str
     details: dict[str, Any] = field(default_factory=dict)
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Remark, ...] = ()
     stale: bool = False
     stand_in: bool = False
 
@@ -88,22 +91,26 @@ class Source(ABC):
         """Return the series that are here, without downloading anything."""
 
 
-def where_to_get(identifier: str) -> str:
-    """Say where a person can download a series by hand."""
-    provider, series = split(identifier)
-    if not provider.downloads:
-        return f"the data of {provider.title}"
-    if provider.name == "fred" and fred.database(series):
-        return fred.DATABASES
-    download = provider.download_for(series)
-    return download.page or download.address.replace("{id}", series).partition("{year}")[0]
+def from_provider(provider: Provider, part: Contents, series: str, file: str, sha256: str) -> Found:
+    """Take a series from a provider's file, with the provider's terms and remarks."""
+    identifier = provider.identifier(part.names[series.lower()])
+    values = observed(part.column(series), part.table.place)
+    remarks = part.remarks.get(series.lower(), ())
+    details = {"notice": provider.notice} if provider.notice else {}
+    for remark in remarks:
+        if remark.topic is Topic.ESTIMATED and remark.last is None:
+            details["forecast_from"] = str(remark.first)
+    return Found(identifier, values, provider.title, file, sha256, details, remarks)
 
 
 def absent(identifier: str, place: str, present: Iterable[str]) -> DataError:
     """Word the refusal of a series. Only a well-known name may give way to a stand-in."""
-    if identifier.lower() in map(str.lower, KNOWN):
+    provider, series = split(identifier)
+    if provider.knows(series):
         return MissingSeriesError(f"{identifier} is not in {place}.")
-    hint = nearest(identifier, [*present, *KNOWN])
+    market = market_code(series.partition(".")[0]) or "USA"
+    known = [name.replace(PLACEHOLDER, market) for name in KNOWN]
+    hint = nearest(identifier, [*present, *known])
     return DataError(
         f"There is no series '{identifier}' in {place}.{hint} 'bubbles data list' shows what is "
         "there, and --data live can fetch any FRED id."

@@ -1,11 +1,14 @@
 """The Census Bureau's Business Dynamics Statistics: economy-wide, and by firm age."""
 
 from dataclasses import replace
+from datetime import date
 
-from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.providers.provider import Provider, by_headings
+from data_sources.providers.request import Download
 from data_sources.reader.sheets import Sheet, lowered, text
 
 _TABLES = "https://www2.census.gov/programs-surveys/bds/tables/time-series/"
+_OLDEST_RELEASE = 2020
 
 
 def _recognise(sheet: Sheet) -> Sheet | None:
@@ -21,6 +24,12 @@ def _recognise(sheet: Sheet) -> Sheet | None:
     return replace(plain, rows=[plain.rows[0], *start_ups]).narrowed(0, {0: "year", 2: "new_firms"})
 
 
+def _releases(table: str) -> list[str]:
+    """List a table's addresses from last year back, since the newest release is not announced."""
+    years = range(date.today().year - 1, _OLDEST_RELEASE - 1, -1)
+    return [f"{_TABLES}{year}/bds{year}{table}.csv" for year in years]
+
+
 PROVIDER = Provider(
     "bds",
     "US Census Bureau, Business Dynamics Statistics",
@@ -33,8 +42,8 @@ PROVIDER = Provider(
     },
     _recognise,
     (
-        Download("bds.csv", _TABLES + "{year}/bds{year}.csv"),
-        Download("bds_fa.csv", _TABLES + "{year}/bds{year}_fa.csv", series=("new_firms",)),
+        Download("bds.csv", _TABLES, releases=lambda: _releases("")),
+        Download("bds_fa.csv", _TABLES, series=("new_firms",), releases=lambda: _releases("_fa")),
     ),
     "annual",
     stale_months=48,

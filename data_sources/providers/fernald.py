@@ -1,6 +1,7 @@
 """John Fernald's quarterly, utilisation-adjusted TFP."""
 
-from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.providers.provider import Provider, by_headings
+from data_sources.providers.request import Download
 from data_sources.reader.sheets import Sheet
 
 

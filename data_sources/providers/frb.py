@@ -1,6 +1,7 @@
 """The excess bond premium of Gilchrist and Zakrajšek (2012), as the Federal Reserve updates it."""
 
-from data_sources.providers.provider import Download, Provider, by_headings
+from data_sources.providers.provider import Provider, by_headings
+from data_sources.providers.request import Download
 
 PROVIDER = Provider(
     "frb",

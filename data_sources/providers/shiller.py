@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from data_sources.providers.provider import Download, Provider
+from data_sources.providers.provider import Provider
+from data_sources.providers.request import Download
 from data_sources.reader.numbers import number
 from data_sources.reader.sheets import Sheet, lowered
 

@@ -2,7 +2,8 @@
 
 import re
 
-from data_sources.providers.provider import Download, Provider
+from data_sources.providers.provider import Provider
+from data_sources.providers.request import Download
 from data_sources.reader.dates import readings
 from data_sources.reader.sheets import Sheet, lowered
 

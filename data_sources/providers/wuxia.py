@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from data_sources.providers.provider import Download, Provider
+from data_sources.providers.provider import Provider
+from data_sources.providers.request import Download
 from data_sources.reader.numbers import is_number
 from data_sources.reader.sheets import Sheet, lowered
 
@@ -32,4 +33,5 @@ PROVIDER = Provider(
         ),
     ),
     "monthly",
+    stale_months=None,  # It is estimated only while the funds rate is at its lower bound.
 )

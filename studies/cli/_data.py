@@ -1,6 +1,6 @@
 """The commands that show and fetch data, and write specs."""
 
-from dataclasses import replace
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -38,16 +38,28 @@ def list_(
 def fetch(
     options: Options,
     series: Annotated[
-        list[str] | None, typer.Argument(help="Default: all that the studies use.")
+        list[str] | None,
+        typer.Argument(
+            help="Series, or providers such as jst. Default: all that the US studies use."
+        ),
     ] = None,
     to: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write a folder for --data DIR.")
     ] = None,
 ) -> None:
     """Download the providers' current files into the cache."""
-    from studies.inputs import catalogue
+    from studies.inputs import downloads
 
-    catalogue.fetch(replace(options, data="live"), series or [], to, say)
+    downloads.fetch(options, series or [], to, say)
+
+
+@data.command()
+@with_options()
+def check(options: Options) -> None:
+    """Try each provider once: what answers, what fails, and what to do."""
+    from studies.inputs import downloads
+
+    downloads.check(say)
 
 
 @data.command("clear-cache")
@@ -64,7 +76,7 @@ def clear_cache(options: Options) -> None:
 def init(
     options: Options,
     study: Annotated[
-        str, typer.Argument(help="shocks, regimes, explosive, or an estimated model.")
+        str, typer.Argument(help="A built-in spec, such as shocks, regimes or explosive.")
     ],
     out: Annotated[
         Path | None,
@@ -73,7 +85,7 @@ def init(
 ) -> None:
     """Write a commented spec to edit."""
     from empirics.core.checks import unknown_name
-    from studies.inputs.spec import builtin_names, builtin_text
+    from studies.inputs.spec import builtin_names, builtin_text, load_spec
 
     if study not in builtin_names():
         raise StudyError(unknown_name("spec", study, builtin_names()))
@@ -86,8 +98,7 @@ def init(
         raise StudyError(
             f"{path} was not written: {error.strerror}. Choose another --out."
         ) from None
-    command = study if study in ("shocks", "regimes", "explosive") else f"estimate {study}"
-    say(
-        f"Wrote {path}. Edit it, then run: bubbles "
-        f"{'model larin' if study == 'larin' else command} --spec {path}"
-    )
+    # A model's spec names its command in a comment, since that may be 'model' or 'estimate'.
+    stated = re.search(r"Run with: bubbles (.+?) --spec", builtin_text(study))
+    command = stated[1] if stated else load_spec(study).study
+    say(f"Wrote {path}. Edit it, then run: bubbles {command} --spec {path}")

@@ -2,21 +2,32 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from data_sources import DataError, DownloadError, MissingSeriesError
-from data_sources.reader.dates import FREQUENCIES, frequency_name
+from data_sources import DownloadError, MissingSeriesError
 from data_sources.recessions import nber
+from data_sources.remarks import Topic
+from empirics.core.cautions import Caution, Code
 from empirics.core.checks import unknown_name
 from empirics.dating.spells import spans
-from empirics.plots.style import label
-from studies.inputs._sample import cut, refuse_gaps
+from studies.inputs._sample import Asked, around, cut, refuse_gaps, side_by_side
+from studies.inputs._stand_ins import follow, freshest, title_of
+from studies.inputs.frequencies import frequency_of, period
 from studies.inputs.library import Library, read_file
 from studies.inputs.options import Options, StudyError
-from studies.inputs.recipes import Builder, how_to_get
+from studies.inputs.recipes import Ingredient, Variable, make
+from studies.inputs.sources import current_run
 from studies.inputs.spec import Recipe, Spec, load_spec
+
+_CODES = {
+    Topic.STALE: Code.STALE,
+    Topic.REVISED: Code.HINDSIGHT,
+    Topic.ESTIMATED: Code.MISSING_VALUES,
+    Topic.STAND_IN: Code.STAND_IN,
+    Topic.OTHER: Code.INTERPRETATION,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +46,17 @@ class Inputs:
         Titles of the variables. Stand-ins are marked.
     origins : list of dict
         Provider, file and hash of each series read.
-    cautions : list of str
-        Stand-ins, variables left out, a shortened sample, stale or cached downloads.
+    cautions : list of Caution
+        Stand-ins, variables left out, a shortened sample, bridged months, stale downloads.
     recessions : list of (Period, Period)
         Spells to shade.
     stand_ins : bool
         Whether the data lacked a series, so that another stood in or a variable was left out.
     stale : bool
         Whether a download is out of date.
+    ended_by : dict of str to Period
+        The series whose end is the sample's, each with its last observation. It is empty if the
+        sample ends where it was asked to.
     """
 
     spec: Spec
@@ -51,10 +65,11 @@ class Inputs:
     checks: dict[str, pd.Series] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     origins: list[dict[str, Any]] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
     recessions: list[tuple[pd.Period, pd.Period]] = field(default_factory=list)
     stand_ins: bool = False
     stale: bool = False
+    ended_by: dict[str, pd.Period] = field(default_factory=dict)
 
     @property
     def sample(self) -> str:
@@ -62,29 +77,12 @@ class Inputs:
         return f"{self.panel.index[0]} to {self.panel.index[-1]}"
 
 
-def _follow(
-    name: str, recipe: Recipe, builder: Builder, library: Library
-) -> tuple[pd.Series | None, str]:
-    """Make a variable from its recipe or a stand-in, and return it with its title."""
-    title, before, lacking = recipe.label or label(name), dict(library.used), ""
-    step: Recipe | None = recipe
-    while step is not None:
-        try:
-            values = builder.variable(step)
-        except MissingSeriesError as error:
-            library.used = dict(before)
-            lacking = lacking or f"{error} {{}} {how_to_get(library.asked)}"
-            step = step.stand_in
-            continue
-        if step is recipe:
-            return values, title
-        stand_in = step.label or " + ".join(step.source)
-        builder.cautions.append(lacking.replace("{}", f"Stand-in for {title}: {stand_in}.", 1))
-        return values, f"{title} (stand-in)"
-    if not recipe.optional:
-        raise DataError(lacking.replace("{}", f"The variable '{name}' needs it.", 1))
-    builder.cautions.append(lacking.replace("{}", f"Left out: {title}.", 1))
-    return None, title
+class Outside(NamedTuple):
+    """A series that is no variable of the panel and need not cover it, such as an instrument."""
+
+    values: pd.Series
+    origins: list[dict[str, Any]]
+    cautions: list[Caution]
 
 
 def column_named(name: str, panel: pd.DataFrame) -> str:
@@ -98,36 +96,43 @@ def _ready_panel(path: Path, spec: Spec, options: Options) -> Inputs:
     if options.start or options.end:
         raise StudyError("--panel is used whole. Drop --start and --end, or cut the file.")
     table, origin = read_file(path, options)
-    frequency = frequency_name(table.frame.index)
-    if frequency == "daily":
-        raise StudyError(f"{path} is daily. Name it in a spec, which converts the frequency.")
+    frequency = frequency_of(table.frame.index)
+    if frequency in ("daily", "weekly"):
+        raise StudyError(f"{path} is {frequency}. Name it in a spec, which converts the frequency.")
     # The quote is the one that the table writer puts before a would-be formula.
     names = [name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name for name in table.frame]
     known = {name.lower(): name for name in [*spec.variables, *spec.checks, "price", "dividend"]}
     panel = table.frame.set_axis([known.get(n.lower().replace(" ", "_"), n) for n in names], axis=1)
-    refuse_gaps(panel, dict.fromkeys(panel, table.place), {})
+    refuse_gaps(panel, dict.fromkeys(panel, table.place), [])
     changes = {"frequency": frequency} | ({} if options.spec else {"title": path.name})
-    cautions = [f"{path}: {note}" for note in table.notes if "holds text" in note]
-    own = spec.variables.items() if options.spec else ()
+    recipes = spec.variables if options.spec else {}
+    left_out = [note for note in table.notes if "left out" in note]
     return Inputs(
-        spec.model_copy(update=changes), panel, panel,
-        labels={name: recipe.label for name, recipe in own if recipe.label},
-        origins=[origin], cautions=cautions,
+        spec.model_copy(update=changes),
+        panel,
+        extended=panel,
+        labels={name: recipe.label for name, recipe in recipes.items() if recipe.label},
+        origins=[origin],
+        cautions=[Caution(Code.MISSING_VALUES, f"{path}: {note}") for note in left_out],
         recessions=nber() if options.spec and spec.recessions == "nber" else [],
-    )  # fmt: skip
+        ended_by={path.name: panel.index[-1]},
+    )
 
 
 def load(name: str, options: Options, any_study: bool = False) -> Inputs:
-    """Build the panel of the built-in spec ``name``, or of the user's spec or panel file."""
+    """Build the panel of the built-in spec ``name``, or of the user's spec or panel file.
+
+    ``any_study`` is for callers that take no settings, and so need no word of another study's.
+    """
     spec = load_spec(name, options.spec, options.spec_text)
-    if options.spec and not any_study and spec.study not in (None, load_spec(name).study):
-        raise StudyError(
-            f"{options.spec} is a spec for '{spec.study}', not for '{load_spec(name).study}'. "
-            "'bubbles init' writes one for each study."
+    inputs = _ready_panel(options.panel, spec, options) if options.panel else build(spec, options)
+    if spec.unused_settings and not any_study:
+        words = (
+            f"{spec.place}: {', '.join(spec.unused_settings)} under [settings] belong to another "
+            f"command, and were not used. This one reads [settings.{spec.study}]."
         )
-    if options.panel:
-        return _ready_panel(options.panel, spec, options)
-    return build(spec, options)
+        inputs.cautions.append(Caution(Code.UNUSED_OPTION, words))
+    return inputs
 
 
 def recessions(spec: Spec, library: Library) -> list[tuple[pd.Period, pd.Period]]:
@@ -137,44 +142,144 @@ def recessions(spec: Spec, library: Library) -> list[tuple[pd.Period, pd.Period]
     return spans(library(spec.recessions) > 0.5)
 
 
-def build(spec: Spec, options: Options) -> Inputs:
-    """Follow a spec's recipes on the chosen data."""
-    library = Library(spec, options)
-    builder = Builder(library, spec.frequency)
-    columns, labels = {}, {}
-    for name, recipe in spec.variables.items():
-        values, labels[name] = _follow(name, recipe, builder, library)
-        if values is not None:
-            columns[name] = values
-    if not columns:
-        raise StudyError(f"{spec._place}: the data hold none of its variables.")
-    frame = pd.DataFrame(columns).sort_index()
-    dates = pd.period_range(frame.index[0], frame.index[-1], freq=FREQUENCIES[spec.frequency])
-    frame = frame.reindex(dates.rename("date"))
-    panel, shortened = cut(frame, spec, options, builder.undefined)
-    sources = {name: " + ".join(recipe.source) for name, recipe in spec.variables.items()}
-    refuse_gaps(panel, sources, builder.undefined)
-    run = frame.isna().any(axis=1).cumsum()[frame.notna().all(axis=1)]
-    extended = frame.loc[run.index[run == run[panel.index[0]]]]
+def _variables(
+    spec: Spec, library: Library, options: Options
+) -> tuple[dict[str, Variable], list[Caution]]:
+    """Make the variables that the data allow, and say what stood in or was left out."""
+    outcomes = {
+        name: follow(name, recipe, library, spec.frequency, options)
+        for name, recipe in spec.variables.items()
+    }
+    variables = {name: each for name, each in outcomes.items() if isinstance(each, Variable)}
+    if not variables:
+        reasons = " ".join(map(str, outcomes.values()))
+        raise StudyError(f"{spec.place}: the data hold none of its variables. {reasons}")
+    if options.freshest and all(each.values.notna().any() for each in variables.values()):
+        variables = freshest(variables, library, spec, options)
+    cautions = []
+    for name, outcome in outcomes.items():
+        cautions += [outcome] if isinstance(outcome, Caution) else variables[name].cautions
+    return variables, cautions
 
-    checks = {}
-    stand_ins = bool(builder.cautions) or any(found.stand_in for found in library.used.values())
+
+def _checks(spec: Spec, library: Library) -> tuple[dict[str, Variable], list[Caution]]:
+    """Make the checks that the data allow. None of them may stop a run."""
+    checks, cautions = {}, []
     for name, recipe in spec.checks.items():
-        before = dict(library.used)
-        labels[name] = recipe.label or label(name)
         try:
-            if (values := builder.variable(recipe)).notna().any():
-                checks[name] = values
-        except (MissingSeriesError, DownloadError) as error:
-            library.used = before
-            if isinstance(error, DownloadError):
-                builder.cautions.append(f"The check with {labels[name]} was left out. {error}")
-    shaded = recessions(spec, library)
-    options.origins.update({name: found.origin() for name, found in library.used.items()})
-    flagged = [caution for found in library.used.values() for caution in found.cautions]
+            checks[name] = make(recipe, library, spec.frequency)
+        except MissingSeriesError:
+            continue
+        except DownloadError as error:
+            words = f"The check with {title_of(name, recipe)} was left out. {error}"
+            cautions.append(Caution(Code.FAILED, words))
+        else:
+            cautions += checks[name].cautions
+    return checks, cautions
+
+
+def _remarks(
+    ingredient: Ingredient, sample: pd.PeriodIndex, wanted_last: pd.Period | None
+) -> list[Caution]:
+    """Return what must be said of a series, given the periods that it was used or wanted for."""
+    cautions = []
+    for remark in ingredient.record.cautions:
+        # A stale series shortens the sample, so it is judged by the end that was wanted.
+        last = wanted_last if remark.topic is Topic.STALE else sample[-1]
+        ends = [end for end in (last, ingredient.until) if end is not None]
+        if remark.touches(sample[0], min(ends, default=None)):
+            cautions.append(Caution(_CODES[remark.topic], str(remark)))
+    first, last = (sample[0] - 1).start_time, sample[-1].end_time
+    if months := [str(m) for m in ingredient.bridged if first <= m.start_time <= last]:
+        words = (
+            f"{ingredient.name} has no value in {', '.join(months)}, so the mean of the months "
+            "before and after was used."
+        )
+        cautions.append(Caution(Code.MISSING_VALUES, words))
+    return cautions
+
+
+def _origins(ingredients: list[Ingredient]) -> dict[str, dict[str, Any]]:
+    origins: dict[str, dict[str, Any]] = {}
+    for ingredient in ingredients:
+        origin = origins.setdefault(ingredient.name, ingredient.record.origin())
+        if ingredient.bridged:
+            origin["bridged"] = list(map(str, ingredient.bridged))
+    current_run().origins.update(origins)
+    return origins
+
+
+def _ended_by(variables: dict[str, Variable], last: pd.Period) -> dict[str, pd.Period]:
+    """Name the series that run out in the sample's last period, and not by ``as_of``."""
+    return {
+        ingredient.name: ingredient.values.index[-1]
+        for variable in variables.values()
+        if variable.values.last_valid_index() == last
+        for ingredient in variable.ingredients
+        if ingredient.last == last and len(ingredient.values) == len(ingredient.record.values)
+    }
+
+
+def _one_market(spec: Spec) -> Spec:
+    if len(spec.markets) > 1:
+        raise StudyError(
+            f"{spec.place} names {len(spec.markets)} markets, and this command takes one. Run "
+            "'bubbles markets --spec' on it, or keep one market in its list."
+        )
+    return spec.for_market(spec.markets[0]) if spec.markets else spec
+
+
+def build(spec: Spec, options: Options) -> Inputs:
+    """Follow a spec's recipes on the chosen data. For many markets, see `Spec.for_market`."""
+    spec = _one_market(spec)
+    library, asked = Library(spec, options), Asked.of(spec, options)
+    variables, cautions = _variables(spec, library, options)
+    frame = side_by_side(variables, spec.frequency)
+    panel, shortened = cut(frame, variables, asked, spec.gaps)
+    checks, failed_checks = _checks(spec, library)
+
+    in_panel = [each for variable in variables.values() for each in variable.ingredients]
+    stand_ins = bool(cautions) or any(each.record.stand_in for each in in_panel)
+    ingredients = in_panel + [each for check in checks.values() for each in check.ingredients]
+    if spec.recessions not in ("none", "nber"):
+        record = library.record(spec.recessions)
+        ingredients.append(Ingredient(spec.recessions, record, record.values, panel.index[-1]))
+    wanted_last = asked.last
+    if wanted_last is None and options.as_of:
+        wanted_last = period(options.as_of, spec.frequency, "end")
+    remarks = [c for each in ingredients for c in _remarks(each, panel.index, wanted_last)]
+
+    labels = {name: title_of(name, recipe) for name, recipe in spec.variables.items()}
+    for name, variable in variables.items():
+        if variable.recipe is not spec.variables[name]:
+            labels[name] += " (stand-in)"
+    labels |= {name: title_of(name, recipe) for name, recipe in spec.checks.items()}
+    origins = _origins(ingredients)
+    options.origins.update(origins)
+    last = panel.index[-1]
     return Inputs(
-        spec, panel, extended, checks, labels,
-        [found.origin() for found in library.used.values()],
-        list(dict.fromkeys([*builder.cautions, *shortened, *flagged])), shaded, stand_ins,
-        any(found.stale for found in library.used.values()),
-    )  # fmt: skip
+        spec,
+        panel,
+        extended=around(panel, frame),
+        checks={name: check.values for name, check in checks.items() if check.values.count()},
+        labels=labels,
+        origins=list(origins.values()),
+        cautions=list(dict.fromkeys([*cautions, *failed_checks, *shortened, *remarks])),
+        recessions=recessions(spec, library),
+        stand_ins=stand_ins,
+        stale=any(caution.code is Code.STALE for caution in remarks),
+        ended_by=_ended_by(variables, last) if asked.reaches_after(last) else {},
+    )
+
+
+def outside(recipe: Recipe, spec: Spec, options: Options) -> Outside:
+    """Make one more series at a spec's frequency, over all the periods that it covers."""
+    spec = _one_market(spec)
+    required = recipe.model_copy(update={"optional": False})
+    variable = follow(recipe.formula, required, Library(spec, options), spec.frequency, options)
+    assert isinstance(variable, Variable)
+    values = side_by_side({recipe.formula: variable}, spec.frequency)[recipe.formula]
+    values = values.loc[values.first_valid_index() : values.last_valid_index()]
+    remarks = [c for each in variable.ingredients for c in _remarks(each, values.index, None)]
+    origins = _origins(variable.ingredients)
+    return Outside(values, list(origins.values()), [*variable.cautions, *remarks])

@@ -43,10 +43,10 @@ class Options:
         Every series is cut after this period before anything is done with it.
     spec_text : str
         The text of ``spec``, where it is not to be read from the file.
-    sources : dict
-        Data already opened. Copies made with ``replace`` share it, so files are read once.
-    origins : dict
-        Collects the origin of every series used under these options and their copies.
+    freshest : bool
+        Whether a stand-in replaces a variable that would end the sample half a year earlier.
+    repeating : tuple of str
+        The series that a recorded run read. A repeat of it takes only stand-ins made of these.
     """
 
     data: str = "bundled"
@@ -65,6 +65,8 @@ class Options:
     progress: Callable[[str, int, int], None] | None = None
     as_of: str | None = None
     spec_text: str | None = None
+    freshest: bool = False
+    repeating: tuple[str, ...] = ()
     sources: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
     origins: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 

@@ -1,154 +1,229 @@
-"""Turn source series into a panel's variables, as a spec's recipes say."""
+"""Turn source series into one of a panel's variables, as its recipe says."""
 
-import re
-from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from data_sources import MissingSeriesError
-from data_sources.providers import fred, split
-from data_sources.reader.dates import FREQUENCIES, frequency_name
-from data_sources.source import where_to_get
+from data_sources import DownloadError, MissingSeriesError
+from data_sources.source import Found
+from empirics.core.cautions import Caution, Code
+from studies.inputs.frequencies import bridge, frequency_of, period, to_frequency
+from studies.inputs.library import LackingError, Library
 from studies.inputs.options import StudyError
 from studies.inputs.spec import PERIODS_PER_YEAR, Recipe, Splice
 
-_PERIOD = re.compile(r"(1\d|2[01])\d\d(-?Q[1-4]|-(0[1-9]|1[0-2]))?")
-_DAYS_SHORT = 6
-"""A period of daily or weekly data counts as complete if it lacks no more days at either end."""
+_UNIT_OF_RETURNS = {"fraction": 1.0, "percent": 100.0}
 
 
-def period(text: str, frequency: str, edge: str) -> pd.Period:
-    """Read ``1999Q4``, ``1999-12`` or ``1999`` as the period at its ``start`` or ``end``."""
-    if not _PERIOD.fullmatch(text.upper()):
-        raise StudyError(f"'{text}' is not a period. Write the {edge} as 1999Q4, 1999-12 or 1999.")
-    return pd.Period(text.upper()).asfreq(FREQUENCIES[frequency], edge)
+@dataclass(frozen=True, eq=False)
+class Ingredient:
+    """A source series as a recipe used it.
+
+    Attributes
+    ----------
+    name : str
+        Its name in the spec.
+    record : Found
+        The whole series, with its origin.
+    values : Series
+        What was seen of it, at its own frequency and after any bridging.
+    last : Period
+        The last of the panel's periods that it fills.
+    bridged : tuple of Period
+        The missing months that were filled in.
+    until : Period or None
+        The end of the splice that it was used for.
+    """
+
+    name: str
+    record: Found
+    values: pd.Series
+    last: pd.Period
+    bridged: tuple[pd.Period, ...] = ()
+    until: pd.Period | None = None
 
 
-def _aggregate(values: pd.Series, code: str, how: str) -> pd.Series:
-    """Lower the frequency. A period that the data do not fill is missing, not a partial mean."""
-    groups = values.groupby(values.index.asfreq(code))
-    result = groups.agg(how).where(groups.count() > 0)
-    periods, own = result.index, values.index.freq
-    if frequency_name(values.index) == "daily":
-        starts_late = (values.index[0] - periods[0].asfreq(own, "start")).n > _DAYS_SHORT
-        ends_early = (periods[-1].asfreq(own, "end") - values.index[-1]).n > _DAYS_SHORT
-        return result.iloc[int(starts_late) : len(result) - int(ends_early)]
-    if how == "last":
-        return pd.Series(values.reindex(periods.asfreq(own, "end")).to_numpy(), periods)
-    parts = periods.asfreq(own, "end").asi8 - periods.asfreq(own, "start").asi8 + 1
-    return result.where(groups.count() == parts)
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A recipe's outcome.
+
+    Attributes
+    ----------
+    values : Series
+        At the panel's frequency, over all periods that its ingredients cover.
+    undefined : dict of str to PeriodIndex
+        Periods in which a series that had to be positive was not.
+    """
+
+    recipe: Recipe
+    values: pd.Series
+    ingredients: list[Ingredient] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    undefined: dict[str, pd.PeriodIndex] = field(default_factory=dict)
 
 
-def _interpolate(values: pd.Series, code: str, month: int) -> pd.Series:
-    """Raise the frequency along straight lines. A missing value leaves its neighbours unjoined."""
-    first = values.index.asfreq("M", "start")
-    months = (values.index[0].asfreq("M", "end") - first[0]).n + 1
-    anchors = (first + (min(month, months) - 1)).asfreq(code)
-    periods = pd.period_range(anchors[0], anchors[-1])
-    return pd.Series(np.interp(periods.asi8, anchors.asi8, values.to_numpy()), periods)
+def advice_for(error: Exception) -> str:
+    """Return the way to supply a lacking series. A failed download has already given it."""
+    return error.advice if isinstance(error, LackingError) else ""
 
 
-def to_frequency(values: pd.Series, name: str, frequency: str, recipe: Recipe) -> pd.Series:
-    """Bring a series to the panel's frequency, with a row for every period."""
-    order, own, code = list(FREQUENCIES), frequency_name(values.index), FREQUENCIES[frequency]
-    if order.index(own) < order.index(frequency):
-        values = _aggregate(values, code, recipe.aggregate)
-    elif own != frequency:
-        if recipe.interpolate is None:
-            raise StudyError(
-                f"{name} is {own} but the panel is {frequency}. In the spec, set frequency = "
-                f'"{own}", or give the variable interpolate = N, the month of each period in '
-                "which its value stands."
-            )
-        values = _interpolate(values, code, recipe.interpolate)
-    if values.isna().all():
-        raise StudyError(f"{name} does not fill one whole period of a {frequency} panel.")
-    return values.reindex(pd.period_range(values.index[0], values.index[-1]))
+def make(recipe: Recipe, library: Library, frequency: str) -> Variable:
+    """Make one variable: logs times 100, rates in percent per period."""
+    return _Steps(recipe, library, frequency).variable()
 
 
-class Builder:
-    """Follows recipes. ``lookup`` returns a source series by its name in the spec."""
+class _Steps:
+    """The steps of one recipe, and what they note on the way."""
 
-    def __init__(self, lookup: Callable[[str], pd.Series], frequency: str) -> None:
-        self._lookup, self._frequency = lookup, frequency
-        self.cautions: list[str] = []
-        self.undefined: dict[str, pd.PeriodIndex] = {}
-        """Periods in which a series that had to be positive was not."""
+    def __init__(self, recipe: Recipe, library: Library, frequency: str) -> None:
+        self._recipe, self._library, self._frequency = recipe, library, frequency
+        self._ingredients: list[Ingredient] = []
+        self._cautions: list[Caution] = []
+        self._undefined: dict[str, pd.PeriodIndex] = {}
 
-    def _series(self, name: str, recipe: Recipe) -> pd.Series:
-        return to_frequency(self._lookup(name), name, self._frequency, recipe)
-
-    def _positive(self, name: str, values: pd.Series) -> pd.Series:
-        if (values <= 0).any():
-            self.undefined[name] = values.index[values <= 0]
-        return values.where(values > 0)
-
-    def _divisor(self, name: str, recipe: Recipe) -> pd.Series:
-        # Prices and populations are levels: summing them over a period would be wrong.
-        how = "mean" if recipe.aggregate == "sum" else recipe.aggregate
-        return self._positive(
-            name, self._series(name, recipe.model_copy(update={"aggregate": how}))
-        )
-
-    def _splice(self, values: pd.Series, splice: Splice, recipe: Recipe) -> pd.Series:
-        try:
-            other = self._series(splice.source, recipe)
-        except MissingSeriesError as error:
-            if not splice.optional:
-                raise
-            self.cautions.append(
-                f"{error} {recipe.source[0]} stands in for it from {splice.start or 'the start'} "
-                f"to {splice.end or 'the end'}. {how_to_get(splice.source)}"
-            )
-            return values
-        values, other = values.align(other)
-        first = period(splice.start, self._frequency, "start") if splice.start else None
-        last = period(splice.end, self._frequency, "end") if splice.end else None
-        window = (
-            values.isna()
-            if first is None and last is None
-            else values.loc[first:last].notna() | True
-        )
-        taken = window.reindex(values.index, fill_value=False)
-        if splice.link:
-            ratio = (values / other).replace([np.inf, -np.inf], np.nan).dropna()
-            if ratio.empty or not taken.any():
-                raise StudyError(
-                    f"{splice.source} cannot be linked: the two series do not overlap."
-                )
-            edge = values.index[taken & other.notna()].asi8
-            distance = np.minimum(abs(ratio.index.asi8 - edge[0]), abs(ratio.index.asi8 - edge[-1]))
-            outside = ~taken[ratio.index].to_numpy()
-            other = other * ratio.iloc[np.lexsort((distance, ~outside))[0]]
-        return values.mask(taken, other)
-
-    def variable(self, recipe: Recipe) -> pd.Series:
-        """Make one variable: logs times 100, rates in percent per period."""
-        values = self._series(recipe.source[0], recipe)
-        for name in recipe.source[1:]:
-            values = values + self._series(name, recipe)
+    def variable(self) -> Variable:
+        recipe = self._recipe
+        values = self._compounded(recipe.compound) if recipe.compound else self._sum()
         if recipe.splice:
-            values = self._splice(values, recipe.splice, recipe)
+            values = self._spliced(values, recipe.splice)
+        for name in recipe.times:
+            values = values * self._level(name)
         if recipe.deflate:
-            values = values / self._divisor(recipe.deflate, recipe) * 100
+            values = values / self._divisor(recipe.deflate) * 100
         for name in recipe.per:
-            values = values / self._divisor(name, recipe)
+            values = values / self._divisor(name)
         values = values * recipe.scale
         if recipe.transform in ("log", "growth"):
-            values = 100 * np.log(self._positive(" + ".join(recipe.source), values))
-        if recipe.transform == "growth":
-            values = values.diff()
+            values = 100 * np.log(self._positive(recipe.formula, values))
+        if recipe.transform in ("growth", "difference"):
+            values = self._change(values)
         if recipe.transform == "annual_rate":
             values = values / PERIODS_PER_YEAR[self._frequency]
         if recipe.less_inflation:
-            values = values - 100 * np.log(self._divisor(recipe.less_inflation, recipe)).diff()
-        return values.cumsum() if recipe.cumulate else values
+            values = values - 100 * self._change(np.log(self._divisor(recipe.less_inflation)))
+        if recipe.cumulate:
+            values = values.cumsum()
+        return Variable(recipe, values, self._ingredients, self._cautions, self._undefined)
+
+    def _converted(self, values: pd.Series, name: str, aggregate: str) -> pd.Series:
+        choices = self._recipe.model_copy(update={"aggregate": aggregate})
+        return to_frequency(values, name, self._frequency, choices)
+
+    def _series(
+        self, name: str, aggregate: str, bridging: bool = True, until: pd.Period | None = None
+    ) -> pd.Series:
+        """Return a series at the panel's frequency, with single missing months bridged."""
+        seen = self._library(name)
+        if self._library.is_flow(name):
+            bridging = False
+            aggregate = aggregate if "aggregate" in self._recipe.model_fields_set else "sum"
+        values, months = self._converted(seen, name, aggregate), ()
+        if bridging and values.hasnans:
+            whole = bridge(seen)
+            mended = self._converted(whole, name, aggregate)
+            gained = values.index[values.isna() & mended.notna()]
+            filled = seen.index[seen.isna() & whole.notna()]
+            months = tuple(m for m in filled if any(_overlap(m, other) for other in gained))
+            values = mended
+            seen = seen.fillna(whole[list(months)])
+        record = self._library.record(name)
+        last = values.last_valid_index()
+        self._ingredients.append(Ingredient(name, record, seen, last, months, until))
+        return values
+
+    def _sum(self) -> pd.Series:
+        recipe, splice = self._recipe, self._recipe.splice
+        # A splice without dates is the user's own way to fill holes.
+        bridging = splice is None or bool(splice.start or splice.end)
+        added = [self._series(name, recipe.aggregate, bridging) for name in recipe.source]
+        taken = [self._series(name, recipe.aggregate, bridging) for name in recipe.minus]
+        return sum(added[1:], added[0]) - sum(taken)
+
+    def _compounded(self, unit: str) -> pd.Series:
+        """Chain returns into an index, at their own frequency.
+
+        The index stands at 100 before the first return. It starts afresh after a hole, since
+        nothing links the two sides.
+        """
+        recipe = self._recipe
+        seen = {name: self._library(name) for name in (*recipe.source, *recipe.minus)}
+        if len({values.index.freqstr for values in seen.values()}) > 1:
+            raise StudyError(
+                f"{', '.join(seen)} differ in frequency, so they cannot be added up and "
+                "compounded. Give returns of one frequency."
+            )
+        returns = sum(seen[name] for name in recipe.source) - sum(seen[n] for n in recipe.minus)
+        if frequency_of(returns.index) == "daily":
+            returns = returns.dropna()
+        gross = 1 + returns / _UNIT_OF_RETURNS[unit]
+        if (gross <= 0).any():
+            raise StudyError(
+                f"{recipe.formula} is {returns[gross <= 0].iloc[0]:g} in "
+                f"{gross.index[gross <= 0][0]}, a loss of everything if returns are a {unit}. "
+                'Check whether compound should be "fraction" or "percent".'
+            )
+        index = 100 * gross.groupby(gross.isna().cumsum()).cumprod()
+        values = self._converted(index, recipe.formula, recipe.aggregate)
+        holes = index.index[index.isna()].asfreq(values.index.freq, "end")
+        values = values.mask(values.index.isin(holes))
+        for name, each in seen.items():
+            last = each.index[-1].asfreq(values.index.freq, "end")
+            last = min(last, values.last_valid_index() or last)
+            self._ingredients.append(Ingredient(name, self._library.record(name), each, last))
+        return values
+
+    def _level(self, name: str) -> pd.Series:
+        """Return a price, a population or a ratio: summing these over a period would be wrong."""
+        return self._series(name, "last" if self._recipe.aggregate == "last" else "mean")
+
+    def _divisor(self, name: str) -> pd.Series:
+        return self._positive(name, self._level(name))
+
+    def _positive(self, name: str, values: pd.Series) -> pd.Series:
+        if (values <= 0).any():
+            self._undefined[name] = values.index[values <= 0]
+        return values.where(values > 0)
+
+    def _change(self, values: pd.Series) -> pd.Series:
+        """Take first differences. In daily data they reach back over holidays."""
+        return (values.dropna() if self._frequency == "daily" else values).diff()
+
+    def _spliced(self, values: pd.Series, splice: Splice) -> pd.Series:
+        first = period(splice.start, self._frequency, "start") if splice.start else None
+        last = period(splice.end, self._frequency, "end") if splice.end else None
+        try:
+            other = self._series(splice.source, self._recipe.aggregate, until=last)
+        except (MissingSeriesError, DownloadError) as error:
+            if not splice.optional:
+                raise
+            words = (
+                f"{error} {self._recipe.source[0]} stands in for it from "
+                f"{splice.start or 'the start'} to {splice.end or 'the end'}. {advice_for(error)}"
+            )
+            self._cautions.append(Caution(Code.STAND_IN, words.strip()))
+            return values
+        values, other = values.align(other)
+        if first is None and last is None:
+            taken = values.isna()
+        else:
+            taken = pd.Series(values.index.isin(values.loc[first:last].index), values.index)
+        if splice.link:
+            other = other * _link(values, other, taken, splice.source)
+        return values.mask(taken, other)
 
 
-def how_to_get(identifier: str) -> str:
-    """Say how to replace a stand-in with the real series."""
-    if identifier.upper() in fred.WITHDRAWN:
-        return "FRED has withdrawn it. If you saved a copy, put it in --data DIR."
-    live = "use --data live, or " if split(identifier)[0].downloads else ""
-    return f"For the real series, {live}put the file from {where_to_get(identifier)} in --data DIR."
+def _overlap(one: pd.Period, other: pd.Period) -> bool:
+    return one.start_time <= other.end_time and other.start_time <= one.end_time
+
+
+def _link(values: pd.Series, other: pd.Series, taken: pd.Series, name: str) -> float:
+    """Return the ratio of two series in the common period nearest to the splice, outside if any."""
+    ratio = (values / other).replace([np.inf, -np.inf], np.nan).dropna()
+    replaced = values.index[taken & other.notna()].asi8
+    if ratio.empty or not len(replaced):
+        raise StudyError(f"{name} cannot be linked: the two series do not overlap.")
+    common = ratio.index.asi8
+    distance = np.minimum(abs(common - replaced[0]), abs(common - replaced[-1]))
+    is_inside = taken[ratio.index].to_numpy()
+    return ratio.iloc[np.lexsort((distance, is_inside))[0]]

@@ -15,8 +15,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from data_sources import DataError, DownloadError, _http, live, open_source
+from data_sources import DataError, DownloadError, downloader, live, open_source
 from data_sources import cache as disk_cache
+from studies.inputs import sources
 
 KEY = "0123456789abcdef0123456789abcdef"
 API, GRAPH = (
@@ -70,9 +71,9 @@ def server(monkeypatch):
     threading.Thread(target=listener.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setenv("BUBBLES_MIRROR", f"http://127.0.0.1:{listener.server_port}")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setattr(
-        live, "Fetcher", functools.partial(_http.Fetcher, timeout=0.5, interval=0.001)
-    )
+    quick = functools.partial(downloader.Fetcher, timeout=0.5, interval=0.001)
+    for module in (live, sources):
+        monkeypatch.setattr(module, "Fetcher", quick)
     yield state
     listener.shutdown()
     listener.server_close()
@@ -92,7 +93,7 @@ def test_passing_trouble_is_retried_and_the_full_history_arrives(server, trouble
     server.replies[GRAPH] = [trouble, CSV]
     found = get()
     assert len(found.values) == len(DATES) and found.values["1947Q1"] == 0.5
-    assert len(server.seen) == 2 and "bubble-empirics" in server.seen[0].headers["User-Agent"]
+    assert len(server.seen) == 2 and "python-requests" in server.seen[0].headers["User-Agent"]
     assert "not endorsed" in found.origin()["notice"] and not found.cautions
 
 
@@ -108,7 +109,7 @@ def test_lasting_trouble_says_where_to_download_and_caches_nothing(server, reply
 
 
 def test_requests_are_half_a_second_apart(server):
-    server.replies["/host/x"], fetcher = ["fine"], _http.Fetcher()
+    server.replies["/host/x"], fetcher = ["fine"], downloader.Fetcher()
     assert fetcher.get("https://host/x") == fetcher.get("https://host/x") == b"fine"
     assert server.seen[1].time - server.seen[0].time >= 0.5
 
@@ -276,10 +277,10 @@ def test_live_files_give_the_panel_that_the_folder_gives(server, shared, monkeyp
             else address.rpartition("/")[2]
         )
         for path in sorted((shared / "data").glob(f"*/{name}")) if name else []:
-            return 200, path.read_bytes(), 0
-        return 404, b"", 0
+            return downloader._Reply(200, path.read_bytes())
+        return downloader._Reply(404)
 
-    monkeypatch.setattr(_http.Fetcher, "_attempt", serve)
+    monkeypatch.setattr(downloader.Fetcher, "_attempt", serve)
     for study in ("shocks", "regimes"):
         live, saved = (
             loading.load(study, Options(data=data)) for data in ("live", str(shared / "data"))

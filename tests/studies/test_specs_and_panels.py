@@ -17,7 +17,7 @@ def build(tmp_path):
         "a": 100 + STEP,
         "b": 200 + 4 * STEP,
         "rate": 6.0,
-        "holed": np.where(STEP == 13, np.nan, 1),
+        "holed": np.where((STEP == 13) | (STEP == 14), np.nan, 1),
         "zero": STEP - 9,
     }
     pd.DataFrame(columns, MONTHS).to_csv(tmp_path / "m.csv", index_label="date")
