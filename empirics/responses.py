@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import xarray as xr
 
 from empirics.core.bands import band_of
 from empirics.core.checks import unknown_name
+from empirics.core.labels import label
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
@@ -176,6 +177,17 @@ class Responses:
 
         return replace(self.mapped(by_year), periods_per_year=1)
 
+    def cumulated(self, variables: Sequence[str] | None = None) -> Responses:
+        """Sum the responses of ``variables`` (default: all) up to each horizon, draw by draw.
+
+        This turns the response of a growth rate into that of the level.
+        """
+        summed = self.select(variables=variables).variables
+        is_summed = np.isin(self.variables, summed)[:, None]
+        return self.mapped(
+            lambda values: values.copy(data=np.where(is_summed, values.values.cumsum(-1), values))
+        )
+
     def bands(self) -> tuple[xr.DataArray, xr.DataArray]:
         """Return the lower and upper pointwise percentile bands; NaN if there are no draws."""
         if self.draws is None:
@@ -191,11 +203,35 @@ class Responses:
         order = ["shock", "variable", "horizon", *columns] + (["regime"] if self.regimes else [])
         return table.reset_index()[order]
 
-    def plot(self, shock: str | None = None, labels: Mapping[str, str] | None = None) -> Figure:
-        """Draw one panel per variable for ``shock`` (default: the first), a line per regime."""
+    def plot(
+        self,
+        shock: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        *,
+        variables: Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Figure:
+        """Draw one panel per variable, with a line per regime.
+
+        Parameters
+        ----------
+        shock : str, optional
+            Default: the first.
+        labels : mapping of str to str, optional
+            Titles for the variables, the regimes and the shock.
+        variables : sequence of str, optional
+            The panels to draw. Default: all.
+        ax : Axes or sequence of Axes, optional
+            Your own axes, one for each panel.
+        """
         from empirics.plots.responses import plot_responses
 
-        return plot_responses({"": self.select(shocks=[shock or self.shocks[0]])}, labels)
+        shock = shock or self.shocks[0]
+        chosen = self.select(shocks=[shock], variables=variables)
+        title = (
+            f"Responses to the shock: {label(shock, None if shock in self.variables else labels)}"
+        )
+        return plot_responses({"": chosen}, labels, title, ax)
 
     def __repr__(self) -> str:
         bands = "no bands"

@@ -152,21 +152,24 @@ def recover(
     def estimate(sample: Simulation, _: int) -> tuple[dict[str, float], Array, list[str]]:
         panel = sample.panel[[name for name in variables if name in sample.panel]]
         result = BubbleVAR(panel, **arguments).fit(0)
-        gap, names = result._states @ result._point.gap_weights, result._variables
+        gap, output = result.gap.to_numpy(), result.model.output
         true = sample.shocks.get(link.shock) if link.method == "shocks" else None
-        shares = result._point.shares[-1, :, -1]
         row = {
             "gap_correlation": correlation(gap, sample.bubble),
-            "price_correlation": correlation(panel["price"].to_numpy()[-len(gap) :], sample.bubble),
+            "price_correlation": correlation(
+                panel[result.model.price].iloc[-len(gap) :], sample.bubble
+            ),
             "shock_correlation": np.nan
             if true is None
-            else correlation(result._series[:, -1], true),
+            else correlation(result.shocks["bubble"], true),
             "gap_sd": gap.std(),
             "true_gap_sd": sample.bubble.to_numpy()[-len(gap) :].std(),
-            "gap_share": shares[-1],
-            "gdp_share": shares[names.index("gdp")] if "gdp" in names else np.nan,
+            "gap_share": result.measure("shares", "bubble", "gap", -1).estimate,
+            "gdp_share": result.measure("shares", "bubble", output, -1).estimate
+            if output
+            else np.nan,
         }
-        return row, result._point.responses[-1:], names
+        return row, *result.paths("bubble")
 
     found = over_samples(
         model, estimate, samples, periods, seed, jobs, progress, "Max-FEV on simulated samples"

@@ -15,11 +15,39 @@ _SQUARINGS = 40
 
 
 class Estimate(NamedTuple):
-    """A VAR's coefficients and its residuals' covariance."""
+    """A VAR's coefficients and its residuals' covariance.
+
+    ``loadings``, shape (..., n, regressors), are the coefficients of any exogenous regressors.
+    """
 
     slopes: Array
     constant: Array
     covariance: Array
+    loadings: Array | None = None
+
+    def take(self, which: Array | None) -> "Estimate":
+        """Index the leading axis. None makes a stack of one."""
+        loadings = None if self.loadings is None else self.loadings[which]
+        return Estimate(self.slopes[which], self.constant[which], self.covariance[which], loadings)
+
+
+class Regression(NamedTuple):
+    """A VAR's observations, less what the constant and any exogenous regressors explain.
+
+    Levels are far from zero, so this also keeps the precision of what follows.
+    """
+
+    outcomes: Array
+    """Shape (..., rows, n)."""
+    regressors: Array
+    """Shape (..., rows, np)."""
+    removed: Array
+    """Shape (..., 1 + exogenous, n + np): both sets' coefficients on what was taken out."""
+
+    @property
+    def observations(self) -> int:
+        """The rows, less the regressors that were taken out."""
+        return self.outcomes.shape[-2] - self.removed.shape[-2]
 
 
 def states(values: Array, lags: int) -> Array:
@@ -28,27 +56,59 @@ def states(values: Array, lags: int) -> Array:
     return windows.reshape(*windows.shape[:-2], -1)
 
 
-def least_squares(values: Array, lags: int, used: Array | None = None) -> Estimate:
-    """Fit ``values`` of shape (..., periods, n). ``used`` marks the rows to count, after the lags.
+def regression(
+    values: Array, lags: int, used: Array | None = None, exogenous: Array | None = None
+) -> Regression:
+    """Lay out ``values`` of shape (..., periods, n).
 
-    The covariance is divided by the observations less the regressors.
+    ``used`` marks the rows to count and ``exogenous`` holds further regressors, after the lags.
     """
-    n = values.shape[-1]
-    rows = states(values, lags + 1)
-    rows = rows if used is None else rows[..., used, :]
-    mean = rows.mean(axis=-2)
-    rows = rows - mean[..., None, :]  # Levels are far from zero: centring keeps the precision.
-    moments = rows.mT @ rows
-    slopes = np.linalg.solve(moments[..., n:, n:], moments[..., n:, :n]).mT
-    errors = rows[..., :n] - rows[..., n:] @ slopes.mT
-    constant = mean[..., :n] - (slopes @ mean[..., n:, None])[..., 0]
-    return Estimate(slopes, constant, errors.mT @ errors / (rows.shape[-2] - n * lags - 1))
+    n, chosen = values.shape[-1], slice(None) if used is None else used
+    rows = states(values, lags + 1)[..., chosen, :]
+    if exogenous is None:
+        removed = rows.mean(axis=-2, keepdims=True)
+        rows = rows - removed
+    else:
+        fixed = np.column_stack([np.ones(len(exogenous)), exogenous])[chosen]
+        removed = np.linalg.pinv(fixed) @ rows
+        rows = rows - fixed @ removed
+    return Regression(rows[..., :n], rows[..., n:], removed)
 
 
-def residuals(values: Array, estimate: Estimate) -> Array:
-    """Return the residuals of one model in every period after the lags."""
-    lags = estimate.slopes.shape[1] // values.shape[1]
-    return values[lags:] - estimate.constant - states(values, lags)[:-1] @ estimate.slopes.T
+def completed(data: Regression, slopes: Array, covariance: Array) -> Estimate:
+    """Add the constant and the loadings that fit best beside these slopes."""
+    n = slopes.shape[-2]
+    fixed = data.removed[..., :n].mT - slopes @ data.removed[..., n:].mT
+    loadings = fixed[..., 1:] if fixed.shape[-1] > 1 else None
+    return Estimate(slopes, fixed[..., 0], covariance, loadings)
+
+
+def solved(data: Regression) -> Estimate:
+    """Fit by least squares. The covariance is divided by the observations less the regressors."""
+    x, y = data.regressors, data.outcomes
+    slopes = np.linalg.solve(x.mT @ x, x.mT @ y).mT
+    errors = y - x @ slopes.mT
+    return completed(data, slopes, errors.mT @ errors / (data.observations - x.shape[-1]))
+
+
+def least_squares(values: Array, lags: int, used: Array | None = None) -> Estimate:
+    """Fit a VAR with a constant to ``values`` of shape (..., periods, n)."""
+    return solved(regression(values, lags, used))
+
+
+def drift(estimate: Estimate, exogenous: Array | None = None) -> Array:
+    """Return what the constant and the exogenous regressors add, shape (..., periods or 1, n)."""
+    constant = estimate.constant[..., None, :]
+    if estimate.loadings is None or exogenous is None:
+        return constant
+    return constant + exogenous @ estimate.loadings.mT
+
+
+def residuals(values: Array, estimate: Estimate, exogenous: Array | None = None) -> Array:
+    """Return the residuals in every period after the lags."""
+    lags = estimate.slopes.shape[-1] // values.shape[-1]
+    forecasts = states(values, lags)[..., :-1, :] @ estimate.slopes.mT
+    return values[..., lags:, :] - drift(estimate, exogenous) - forecasts
 
 
 def companion(slopes: Array) -> Array:
@@ -88,6 +148,22 @@ def is_stable(matrices: Array) -> Array:
     return stable
 
 
+def _passes_root_of_one(slopes: Array) -> Array:
+    """Test a stack for det(I − the lags' sum) > 0, without which a real root is 1 or more."""
+    n = slopes.shape[-2]
+    summed = slopes @ np.tile(np.eye(n), (slopes.shape[-1] // n, 1))
+    return np.linalg.det(np.eye(n) - summed) > 0
+
+
+def converges(slopes: Array, discount: float = 1.0) -> Array:
+    """Say in which VARs of a stack ``discount`` times the largest root is below 1."""
+    n = slopes.shape[-2]
+    discounted = slopes * discount ** (1 + np.arange(slopes.shape[-1]) // n)
+    verdicts = _passes_root_of_one(discounted)
+    verdicts[verdicts] = is_stable(companion(discounted[verdicts]))
+    return verdicts
+
+
 def propagate(slopes: Array, impact: Array, horizon: int) -> Array:
     """Return the state's response to impulses ``impact`` of shape (..., n, shocks).
 
@@ -100,6 +176,31 @@ def propagate(slopes: Array, impact: Array, horizon: int) -> Array:
     for row in range(horizon * n, 0, -n):
         np.matmul(slopes, path[..., row : row + size, :], out=path[..., row - n : row, :])
     return sliding_window_view(path, size, axis=-2)[..., ::-n, :, :].swapaxes(-1, -2)
+
+
+def responses(slopes: Array, impact: Array, derived: Array, horizon: int) -> Array:
+    """Return the responses of y and of ``derived`` weights on the state, shape (..., m, np).
+
+    The result has shape (..., horizon + 1, n + m, shocks).
+    """
+    state = propagate(slopes, impact, horizon)
+    own = state[..., : slopes.shape[-2], :]
+    return np.concatenate([own, derived[..., None, :, :] @ state], axis=-2)
+
+
+def effects(paths: Array, vectors: Array, horizon: int) -> tuple[Array, Array]:
+    """Combine the Cholesky shocks' ``paths`` into those of other shocks, with their shares.
+
+    ``paths`` has shape (draws, horizons, variables, n), and ``vectors`` (draws, n, shocks). The
+    responses and the shares of the forecast-error variance have shape (draws, shocks, variables,
+    horizon + 1).
+    """
+    paths = paths[:, : horizon + 1].swapaxes(1, 3)
+    flat = paths.reshape(*paths.shape[:2], -1)
+    combined = (vectors.mT @ flat).reshape(len(paths), -1, *paths.shape[2:])
+    variance = (paths**2).sum(axis=1, keepdims=True).cumsum(axis=-1)
+    with np.errstate(invalid="ignore"):  # A variable that nothing moves has no shares.
+        return combined, (combined**2).cumsum(axis=-1) / variance
 
 
 def simulate(slopes: Array, first: Array, drives: Array) -> Array:

@@ -12,11 +12,11 @@ from empirics.plots import style
 
 @style.styled
 def plot_distributions(
-    sets: Mapping[str, pd.DataFrame], labels: Mapping[str, str] | None = None
+    sets: Mapping[str, pd.DataFrame], labels: Mapping[str, str] | None = None, ax: Any = None
 ) -> Figure:
     """Draw a histogram per column of the first set, with the other sets as outlines."""
     names = list(next(iter(sets.values())))
-    figure, panels = style.grid(len(names), 2 if len(names) in (2, 4) else 3, 1.9)
+    figure, panels = style.grid(len(names), 2 if len(names) in (2, 4) else 3, 1.9, ax=ax)
     entries: dict[str, Any] = {}
     for axes, name in zip(panels, names, strict=True):
         values = {key: frame[name].dropna() for key, frame in sets.items() if name in frame}

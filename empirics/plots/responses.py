@@ -1,23 +1,31 @@
 """Figures of impulse responses."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from empirics.plots.style import PERIOD_NAMES, grid, label, legend, line, styled, zero_line
-from empirics.responses import Responses
+
+if TYPE_CHECKING:
+    from empirics.responses import Responses
 
 
 @styled
 def plot_responses(
-    sets: Mapping[str, Responses], labels: Mapping[str, str] | None = None
+    sets: Mapping[str, Responses],
+    labels: Mapping[str, str] | None = None,
+    title: str = "",
+    ax: Any = None,
 ) -> Figure:
     """Overlay named sets of responses to one shock each, a line per set and regime.
 
-    The first set decides the panels, their units and the length of a period.
+    The first set decides the panels, their units and the length of a period. The ``title``
+    names the shock.
     """
     curves: dict[str, Responses] = {}
     for name, responses in sets.items():
@@ -30,7 +38,9 @@ def plot_responses(
     first = next(iter(sets.values()))
     count = len(first.variables)
     columns = 2 if count in (2, 4) else 4 if count in (7, 8) else 3
-    figure, panels = grid(count, columns)
+    figure, panels = grid(count, columns, ax=ax)
+    if title and ax is None:
+        figure.suptitle(textwrap.fill(title, 100), x=0.01, ha="left", fontsize=10)
     entries: dict[str, Any] = {}
     for place, (axes, variable) in enumerate(zip(panels, first.variables, strict=True)):
         zero_line(axes)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from empirics.core.types import Array
 from empirics.plots import style
@@ -39,6 +39,12 @@ class Chart:
         Lines to draw as separate points.
     episodes : sequence of (Period, Period)
         Spells to mark with a bar along the foot of the panel.
+    episodes_label : str
+        What the legend calls them.
+    threshold : tuple of (str, float), optional
+        A label and the height of a level line.
+    log : bool
+        Whether the vertical axis has a log scale.
     """
 
     title: str
@@ -50,6 +56,9 @@ class Chart:
     faint: tuple[str, ...] = ()
     dotted: tuple[str, ...] = ()
     episodes: Spans = ()
+    episodes_label: str = "Flagged"
+    threshold: tuple[str, float] | None = None
+    log: bool = False
 
 
 def years(index: pd.Index) -> Array:
@@ -79,7 +88,7 @@ def _stack(axes: Axes, parts: pd.DataFrame) -> dict[str, Any]:
         base = np.where(values >= 0, top, bottom)
         entries[str(name)] = axes.stairs(
             base + values, edges, baseline=base, fill=True, linewidth=0, edgecolor="white",
-            facecolor=(style.COLOURS[position % 8], 0.85), hatch=style.HATCHES[position % 8],
+            facecolor=(style.colour(position), 0.85), hatch=style.HATCHES[position % 8],
         )  # fmt: skip
         top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
     axes.use_sticky_edges = False
@@ -101,10 +110,24 @@ def _draw(axes: Axes, chart: Chart) -> dict[str, Any]:
     if chart.band is not None:
         name, lower, upper = chart.band
         entries[name] = axes.fill_between(
-            years(lower.index), lower, upper, color=style.COLOURS[0], alpha=0.18, linewidth=0
+            years(lower.index), lower, upper, color=style.colour(0), alpha=0.18, linewidth=0
         )
+    if chart.threshold is not None:
+        name, level = chart.threshold
+        entries[name] = axes.axhline(
+            level, color=style.colour(1), linewidth=1, linestyle=(0, (2, 2))
+        )
+    if chart.log:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        is_wide = high / low > 3
+        steps = (1,) if high / low > 300 else (1, 2, 5)
+        axes.yaxis.set_major_locator(LogLocator(subs=steps) if is_wide else MaxNLocator(5))
+        axes.yaxis.set_major_formatter("{x:,g}")
+        axes.yaxis.set_minor_locator(NullLocator())
     for spell in chart.episodes:
-        entries["Called bubbly"] = axes.axvspan(*extent(*spell), 0, 0.045, color="black", lw=0)
+        bar = axes.axvspan(*extent(*spell), 0, 0.045, color="black", lw=0)
+        entries[chart.episodes_label] = bar
     return entries
 
 
@@ -115,9 +138,10 @@ def plot_series(
     xlabel: str = "",
     height: float = 2.1,
     mark: tuple[str, pd.Period] | None = None,
+    ax: Any = None,
 ) -> Figure:
     """Draw charts above each other on one time axis, with recessions shaded and a date marked."""
-    figure, panels = style.grid(len(charts), 1, height, sharex=True)
+    figure, panels = style.grid(len(charts), 1, height, sharex=True, ax=ax)
     drawn = [_draw(axes, chart) for axes, chart in zip(panels, charts, strict=True)]
     keys = {tuple(entries) for entries in drawn if len(entries) > 1}
     # One legend serves all panels if they need the same one.

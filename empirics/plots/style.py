@@ -7,8 +7,13 @@ from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from empirics.core.labels import PERIOD_NAMES as PERIOD_NAMES
+from empirics.core.labels import label as label
+from empirics.errors import EmpiricsError
 
 Arguments = ParamSpec("Arguments")
 
@@ -25,13 +30,8 @@ DASHES = (
     (0, (3, 1, 1, 1, 1, 1)),
 )
 HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "----", "||||", "++++")
-PERIOD_NAMES = {1: "year", 4: "quarter", 12: "month"}
-_ABBREVIATIONS = {"sd": "s.d."} | {
-    word: word.upper() for word in ("gdp", "tfp", "ist", "q", "vix", "ebp", "mdd", "ess")
-}
-
 _SETTINGS: dict[Any, Any] = {
-    "text.parse_math": False,
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titleweight": "bold",
@@ -53,11 +53,13 @@ _SETTINGS: dict[Any, Any] = {
 
 
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
-    """Run a drawing function under the house style, leaving the user's own settings alone."""
+    """Run a drawing function under the house style, except where the user has set their own."""
 
     @functools.wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
-        with mpl.rc_context(_SETTINGS):
+        unset = [key for key in _SETTINGS if mpl.rcParams[key] == mpl.rcParamsDefault[key]]
+        house: dict[Any, Any] = {key: _SETTINGS[key] for key in unset}
+        with mpl.rc_context(house | {"text.parse_math": False}):
             return draw(*args, **kwargs)
 
     return wrapper
@@ -72,9 +74,17 @@ class _Figure(Figure):
 
 
 def grid(
-    panels: int, columns: int = 3, height: float = 2.0, sharex: bool = False
+    panels: int, columns: int = 3, height: float = 2.0, sharex: bool = False, ax: Any = None
 ) -> tuple[Figure, list[Axes]]:
-    """Make a figure of ``panels`` axes in rows of ``height`` inches."""
+    """Make a figure of ``panels`` axes in rows of ``height`` inches, or take the user's ``ax``."""
+    if ax is not None:
+        given = list(np.ravel(ax))
+        if len(given) < panels:
+            raise EmpiricsError(
+                f"This figure has {panels} panels, and ax holds {len(given)}. Pass that many axes, "
+                "or choose fewer panels with variables=."
+            )
+        return given[0].get_figure(), given[:panels]
     columns = min(columns, panels)
     rows = math.ceil(panels / columns)
     figure = _Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
@@ -84,9 +94,15 @@ def grid(
     return figure, axes[:panels]
 
 
+def colour(position: int) -> Any:
+    """Return a colour of the style in force."""
+    colours = mpl.rcParams["axes.prop_cycle"].by_key().get("color", COLOURS)
+    return colours[position % len(colours)]
+
+
 def line(position: int) -> dict[str, Any]:
     """Return the colour and dashes of the line at this position."""
-    return {"color": COLOURS[position % len(COLOURS)], "linestyle": DASHES[position % len(DASHES)]}
+    return {"color": colour(position), "linestyle": DASHES[position % len(DASHES)]}
 
 
 def zero_line(axes: Axes) -> None:
@@ -95,21 +111,13 @@ def zero_line(axes: Axes) -> None:
 
 
 def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
-    """Put one legend, from labels to artists, below the panels."""
-    if entries:
+    """Put one legend, from labels to artists, below the panels or inside a user's own axes."""
+    if entries and not isinstance(figure, _Figure):
+        axes = next(iter(entries.values())).axes
+        axes.legend(list(entries.values()), list(entries))
+    elif entries:
         longest = max(map(len, entries))
         columns = 6 if sum(map(len, entries)) < 55 else 4 if longest < 24 else 2
         figure.legend(
             list(entries.values()), list(entries), loc="outside lower center", ncols=columns
         )
-
-
-def label(name: str, labels: Mapping[str, str] | None = None) -> str:
-    """Return the title of a variable, shock or regime: its given label, or its name in words."""
-    if labels and name in labels:
-        return labels[name]
-    if not (name.replace(", ", "_").isidentifier() and name.islower()):
-        return name
-    words = [_ABBREVIATIONS.get(word, word) for word in name.split("_")]
-    text = " ".join(words)
-    return text[:1].upper() + text[1:]

@@ -1,101 +1,198 @@
-"""Tang and Zhang's (2021) sequence of shocks, on stacks of models."""
+"""Any estimator with any scheme: the shocks of the point estimate, and of every draw."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from empirics.core import algebra
-from empirics.core.algebra import Estimate
-from empirics.core.types import Array
-from empirics.var import _max_share
-from empirics.var.present_value import fundamental_weights
+from empirics.core.checks import as_seed, counted
+from empirics.core.parallel import run_tasks
+from empirics.core.types import Array, Progress
+from empirics.errors import PresentValueError
+from empirics.identification.scheme import Directions, Scheme
+from empirics.identification.stack import Resampling, Stack
+from empirics.var.estimation import Drawn, Estimation
+from empirics.var.present_value import PARTS, PresentValue
+
+MAX_DRAWS = 100_000
+_MAX_VALUES = 400_000_000
 
 
-@dataclass(frozen=True)
-class Scheme:
-    """What identifies the shocks, for columns ordered TFP (if any), controls, the rest.
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """What some shocks do, along a leading axis of draws.
 
-    ``dividend``, ``price`` and ``rate`` are column numbers. Responses run to ``last``.
+    Attributes
+    ----------
+    directions : Directions
+        The shocks.
+    variables : list of str
+        The VAR's, then the derived ones.
+    responses, shares : ndarray, shape (draws, shocks, variables, horizons)
+        Responses to one standard deviation, and shares of the forecast-error variance.
+    derived : dict of str to ndarray
+        The derived variables' weights on the state, shape (draws, n × lags).
     """
 
-    tfp: bool
-    controls: int
-    dividend: int
-    price: int
-    rate: int
-    discount: float
-    news_horizon: int
-    horizon: int
-    last: int
-    criterion: str
-    band: tuple[float, float]
-    sign: str
-
-
-class Identified(NamedTuple):
-    """The shocks, in the order TFP surprise, controls, news, bubble.
-
-    Variables are the VAR's, then the fundamental and the gap.
-    """
-
+    directions: Directions
+    variables: list[str]
     responses: Array
-    """Shape (..., shocks, variables, horizons)."""
     shares: Array
-    """Forecast-error variance shares, in the same shape."""
-    gap_weights: Array
-    """Shape (..., np): the gap is a constant plus these times the state."""
-    factor: Array
-    """The lower Cholesky factor of the covariance."""
-    directions: Array
-    """Shape (..., n, shocks): each shock as a unit combination of the Cholesky shocks."""
-    runner_up: Array
-    """Shape (..., n): the direction that explains the gap second best."""
-    eigenvalue_ratio: Array
-    """What the runner-up explains, over what the bubble shock does."""
+    derived: dict[str, Array]
+
+    @classmethod
+    def of(cls, stack: Stack, directions: Directions, horizon: int) -> "Effects":
+        """Trace the shocks of a stack to ``horizon``."""
+        responses, shares = algebra.effects(stack.paths, directions.vectors, horizon)
+        return cls(directions, stack.variables, responses, shares, dict(stack.derived))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Effects"]) -> "Effects":
+        """Put chunks of draws together."""
+        first = parts[0]
+        details = {
+            key: np.concatenate([part.directions.details[key] for part in parts])
+            for key in first.directions.details
+        }
+        vectors = np.concatenate([part.directions.vectors for part in parts])
+        return cls(
+            Directions(first.directions.shocks, vectors, details),
+            first.variables,
+            np.concatenate([part.responses for part in parts]),
+            np.concatenate([part.shares for part in parts]),
+            {
+                name: np.concatenate([part.derived[name] for part in parts])
+                for name in first.derived
+            },
+        )
+
+    def __len__(self) -> int:
+        return len(self.responses)
+
+    def at(self, part: str, shock: str, variable: str) -> Array:
+        """Return a shock's ``responses`` or ``shares`` for a variable, shape (draws, horizons)."""
+        values: Array = {"responses": self.responses, "shares": self.shares}[part]
+        return values[:, self.directions.shocks.index(shock), self.variables.index(variable)]
 
 
-def _signed(direction: Array, effect: Array) -> Array:
-    """Turn a direction, shape (..., n, 1), so that ``effect``·direction is positive."""
-    return np.where(effect[..., None, :] @ direction < 0, -direction, direction)
+class Draws(NamedTuple):
+    """The draws that gave shocks, how many were made, of which kind, and from which seed."""
+
+    kept: Effects
+    made: int
+    method: str
+    seed: int
 
 
-def identify(estimate: Estimate, scheme: Scheme) -> Identified:
-    """Find the shocks. The present value must exist in every model of the stack."""
-    slopes, factor = estimate.slopes, np.linalg.cholesky(estimate.covariance)
-    n, unit = factor.shape[-1], np.eye(slopes.shape[-1])
-    fundamental = fundamental_weights(
-        algebra.companion(slopes), unit[scheme.dividend], unit[scheme.rate], scheme.discount
+@dataclass(frozen=True, eq=False)
+class Identification:
+    """An estimator and a scheme.
+
+    Attributes
+    ----------
+    estimation, scheme
+        Where the VARs come from, and what picks their shocks.
+    columns : sequence of str
+        The VAR's variables.
+    value : PresentValue or None
+        With it, ``fundamental`` and ``gap`` are variables too.
+    horizon : int
+        The last horizon of the responses.
+    """
+
+    estimation: Estimation
+    scheme: Scheme
+    columns: Sequence[str]
+    value: PresentValue | None
+    horizon: int
+
+    @property
+    def needs_value(self) -> bool:
+        """Whether the scheme names the gap or the fundamental."""
+        return self.value is not None and bool(self.scheme.mentioned() & set(PARTS))
+
+    def stack(self, drawn: Drawn) -> Stack:
+        """Bring draws to levels, and value them.
+
+        Where the present value does not converge, a draw is dropped if the scheme needs it.
+        Otherwise only its gap and fundamental are missing.
+        """
+        estimate, resampling = drawn
+        exists = np.ones(len(estimate.slopes), dtype=bool)
+        if self.value:
+            exists = algebra.converges(estimate.slopes, self.value.discount)
+        if self.needs_value and not exists.all():
+            kept, whole = exists, resampling
+            estimate, exists = estimate.take(kept), exists[kept]
+            resampling = whole and (lambda: Resampling(*(part[kept] for part in whole())))
+        levels = self.estimation.form.in_levels(estimate)
+        derived = self.value.weights(self.columns, levels.slopes, exists) if self.value else {}
+        reach = max(self.horizon, self.scheme.reach)
+        return Stack(self.columns, levels, reach, derived, resampling)
+
+    def point_stack(self) -> Stack:
+        """Return the point estimate as a stack of one."""
+        return self.stack(Drawn(self.estimation.estimate.take(None)))
+
+    def effects(self, stack: Stack) -> Effects:
+        """Find the shocks of a stack, and trace them."""
+        directions = self.scheme.extend(Directions.none(stack), stack)
+        return Effects.of(stack, directions, self.horizon)
+
+    def point(self) -> Effects:
+        """Return the effects at the point estimate."""
+        return self.effects(self.point_stack())
+
+    def valued(self, panel: pd.DataFrame) -> "Identification":
+        """Return this without the present value if that diverges, or refuse if it is needed."""
+        if self.value is None or self.value.discount * self.estimation.largest_root < 1:
+            return self
+        if self.needs_value:
+            raise _divergence(self.estimation, self.value.discount, panel)
+        return replace(self, value=None)
+
+    def draw(
+        self,
+        point: Effects,
+        draws: int,
+        method: str,
+        seed: object,
+        jobs: int | None,
+        progress: Progress | None,
+    ) -> Draws | None:
+        """Identify the shocks afresh in each of ``draws`` draws, if there are any."""
+        size = 2 * point.responses.size + len(self.estimation.values)
+        draws = counted("number of draws", draws, 0, min(MAX_DRAWS, _MAX_VALUES // size))
+        seed = as_seed(seed)
+        if not draws:
+            return None
+        sampler = self.estimation.sampler(method, seed, jobs, draws)
+
+        def work(chunk: tuple[int, int]) -> Effects | None:
+            stack = self.stack(sampler(chunk))
+            return self.effects(stack) if len(stack) else None
+
+        tasks = self.estimation.chunks(draws)
+        parts = run_tasks(work, tasks, jobs=jobs, progress=progress, stage="Drawing bands")
+        if not any(parts):
+            raise PresentValueError(
+                f"The present value converges in none of {draws} draws. Use more, or a lower "
+                "discount."
+            )
+        return Draws(Effects.joined([part for part in parts if part]), draws, method, seed)
+
+
+def _divergence(estimation: Estimation, discount: float, panel: pd.DataFrame) -> PresentValueError:
+    roots, vectors = np.linalg.eig(algebra.companion(estimation.estimate.slopes))
+    top = np.abs(roots).argmax()
+    root, steps = abs(roots[top]), np.diff(estimation.series, axis=0).std(axis=0)
+    loadings = np.abs(vectors[: panel.shape[1], top]) / steps
+    return PresentValueError(
+        f"The present value does not converge on {panel.index[0]} to {panel.index[-1]}: the VAR's "
+        f"largest root, {root:.4f}, times the discount factor, {discount:.4g}, is not below 1. "
+        f"That root is mostly in '{panel.columns[loadings.argmax()]}'. Check that it is in logs, "
+        f"change the sample, or set discount below {1 / root:.4f}."
     )
-    gap = unit[scheme.price] - fundamental
-    longest = max(scheme.last, scheme.horizon, scheme.news_horizon)
-    state = algebra.propagate(slopes, factor, longest)
-    derived = np.stack([fundamental, gap], axis=-2)[..., None, :, :] @ state
-    paths = np.concatenate([state[..., :n, :], derived], axis=-2)  # (..., horizon, variable, n)
-
-    # (44): the TFP surprise and the controls are the first Cholesky shocks.
-    recursive = scheme.tfp + scheme.controls
-    taken = np.broadcast_to(np.eye(n, recursive), (*factor.shape[:-1], recursive))
-    spectral = scheme.criterion == "frequency_band"
-    if scheme.tfp:  # (47): news leaves TFP unmoved on impact and explains the most of it later.
-        tfp = paths[..., : scheme.news_horizon + 1, 0, :]
-        form = _max_share.over_horizons(tfp, "variance" if spectral else scheme.criterion)
-        news = _max_share.leading(form, taken)[1][..., :1]
-        taken = np.concatenate([taken, _signed(news, tfp.sum(axis=-2))], axis=-1)
-
-    # (48): of what is left, the bubble shock explains the most of the gap.
-    if spectral:
-        form = _max_share.over_frequencies(slopes, factor, gap, scheme.band)
-    else:
-        form = _max_share.over_horizons(paths[..., : scheme.horizon + 1, -1, :], scheme.criterion)
-    sizes, vectors = _max_share.leading(form, taken)
-    rise = paths[..., : 1 if scheme.sign == "impact" else scheme.horizon + 1, -1, :].sum(axis=-2)
-    directions = np.concatenate([taken, _signed(vectors[..., :1], rise)], axis=-1)
-
-    paths = paths[..., : scheme.last + 1, :, :].swapaxes(-3, -1)  # (..., n, variable, horizon)
-    flat = paths.reshape(*paths.shape[:-2], -1)
-    responses = (directions.mT @ flat).reshape(*paths.shape[:-3], -1, *paths.shape[-2:])
-    variance = (paths**2).sum(axis=-3, keepdims=True).cumsum(axis=-1)
-    shares = (responses**2).cumsum(axis=-1) / variance
-    ratio = np.maximum(sizes[..., 1], 0) / sizes[..., 0]
-    return Identified(responses, shares, gap, factor, directions, vectors[..., 1], ratio)

@@ -1,15 +1,49 @@
 """The Campbell-Shiller fundamental as a linear function of a VAR's state."""
 
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
 
+import numpy as np
+import pandas as pd
+
+from empirics.core import algebra
+from empirics.core.panel import periods_per_year
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
+
+PARTS = ("fundamental", "gap")
+"""The variables into which a price is split."""
+_PLAUSIBLE_YIELDS = (0.005, 0.15)
 
 
 def check_discount(discount: float) -> None:
     """Refuse a discount factor outside (0, 1)."""
-    if not 0 < discount < 1:
+    if not (isinstance(discount, Real) and 0 < discount < 1):
         raise EmpiricsError(f"The discount factor must lie between 0 and 1, not {discount}.")
+
+
+def typical_yield(panel: pd.DataFrame, price: str | None, dividend: str | None) -> float | None:
+    """Return the geometric mean of dividend over price, or None if that cannot be a yield.
+
+    The dividend is read as an annual rate in the price's units. Two indexes give no yield.
+    """
+    if not (price and dividend):
+        return None
+    log_yield = (panel[dividend] - panel[price]).mean() / 100
+    low, high = np.log(_PLAUSIBLE_YIELDS)
+    return float(np.exp(log_yield)) if low < log_yield < high else None
+
+
+def discount_from_yield(panel: pd.DataFrame, price: str | None, dividend: str | None) -> float:
+    """Return Λ = 1 / (1 + dividend / price) a period, at which Campbell and Shiller linearise."""
+    if (annual := typical_yield(panel, price, dividend)) is None:
+        low, high = _PLAUSIBLE_YIELDS
+        raise EmpiricsError(
+            'discount="yield" needs a price and an annual dividend in the same units, with a '
+            f"yield of {low:.1%} to {high:.0%}. These are not: give the discount as a number."
+        )
+    return 1 / (1 + annual / periods_per_year(panel.index))
 
 
 def discounted_sum(transition: Array, flow: Array, discount: float) -> Array:
@@ -29,3 +63,26 @@ def fundamental_weights(transition: Array, dividend: Array, rate: Array, discoun
     """
     next_dividend = (dividend[..., None, :] @ transition)[..., 0, :]
     return discounted_sum(transition, (1 - discount) * next_dividend - rate, discount)
+
+
+@dataclass(frozen=True)
+class PresentValue:
+    """The columns that value a price, and Λ. Without a real rate, the rate is constant."""
+
+    price: str
+    dividend: str
+    real_rate: str | None
+    discount: float
+
+    def weights(self, columns: Sequence[str], slopes: Array, exists: Array) -> dict[str, Array]:
+        """Return each of `PARTS` as weights on the state, shape (draws, n × lags).
+
+        They are NaN in the draws in which the present value does not exist.
+        """
+        unit = np.eye(slopes.shape[-1])
+        dividend = unit[columns.index(self.dividend)]
+        rate = unit[columns.index(self.real_rate)] if self.real_rate else 0 * dividend
+        fundamental = np.full((len(slopes), len(unit)), np.nan)
+        transition = algebra.companion(slopes[exists])
+        fundamental[exists] = fundamental_weights(transition, dividend, rate, self.discount)
+        return {"fundamental": fundamental, "gap": unit[columns.index(self.price)] - fundamental}

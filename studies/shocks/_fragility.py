@@ -3,11 +3,11 @@
 import pandas as pd
 
 from empirics.core.panel import periods_per_year
+from empirics.identification.settings import MAX_HORIZON
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.specifications import plot_specification_curve
 from empirics.var import BubbleShocks, BubbleVAR, sweep
-from empirics.var._plain import MAX_HORIZON
-from empirics.var._sweep import NO_CONTROL
+from empirics.var.sweeping import NO_CONTROL
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
@@ -120,7 +120,7 @@ def _by_end(report: Report, model: BubbleVAR, data: Inputs, options: Options) ->
     ends = ends[:: -(-len(ends) // _MOST_ENDS)].union([sample[-1], ends[-1]])
     models = {"All periods" if not model.exclude else "As specified": model}
     if not model.exclude and sample[0].year < 2020 <= ends[-1].year:
-        models["Leaving out 2020"] = model._changed(exclude=["2020"])
+        models["Leaving out 2020"] = model.changed(exclude=["2020"])
     paths = {
         name: sweep(each, data.extended, ends=list(ends), jobs=options.jobs).set_index("end")
         for name, each in models.items()

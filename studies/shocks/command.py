@@ -1,40 +1,25 @@
 """How much of the price is bubble, what are the bubble shocks, and what do they do?"""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import Field
-
+from empirics.core.cautions import Caution
 from empirics.plots.series import Chart, plot_series
 from empirics.plots.style import label
 from empirics.var import VAR, BubbleShocks, BubbleVAR
-from empirics.var._model import SETTINGS
+from empirics.var.estimation import Bands
 from studies.inputs import loading
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
-from studies.inputs.spec import Section, When
+from studies.inputs.settings import section_of, stated
 from studies.report.content import Report
 from studies.report.steps import flagging, given, open_report, period_name
 from studies.shocks import _fragility, robustness
 
-
-class Settings(Section):
-    """The ``[settings]`` of a shocks spec. None follows the frequency."""
-
-    lags: int | None = None
-    discount: float | None = None
-    news_horizon: int | None = None
-    horizon: int | None = None
-    criterion: Literal["variance", "summed_variances", "summed_shares", "frequency_band"] = (
-        "variance"
-    )
-    band: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
-    sign: Literal["impact", "cumulative"] = "impact"
-    controls: list[str] = Field(default_factory=list)
-    exclude: list[When] = Field(default_factory=list)
-    bands: Literal["kilian", "wild", "block", "posterior"] = "kilian"
-    draws: int = 2000
-    level: float = 0.95
+_DRAWING = {"bands": Bands, "draws": int, "level": float, "widened": bool}
+_OPTIONAL_ROLES = ("tfp", "real_rate", "output", "firms")
+Settings = section_of(BubbleVAR, discount=float | Literal["yield"], **_DRAWING)
+"""The ``[settings]`` of a shocks spec."""
 
 
 @dataclass(frozen=True)
@@ -44,21 +29,19 @@ class Fitted:
     inputs: Inputs
     result: BubbleShocks
     drawing: dict[str, Any]
-    cautions: list[str]
-    odd_units: list[str]
+    cautions: list[Caution]
 
 
-def fit(options: Options, data: Inputs | None = None) -> Fitted:
-    """Build the panel and estimate."""
+def fit(options: Options, data: Inputs | None = None, **overrides: Any) -> Fitted:
+    """Build the panel and estimate. ``overrides`` replace the spec's settings of `BubbleVAR`."""
     data = data or loading.load("shocks", options)
-    settings = data.spec.settings_as(Settings)
-    drawing = given(vars(settings), "bands", "draws", "level") | given(
-        vars(options), "draws", "seed", "jobs"
-    )
-    arguments, cautions = given(vars(settings), *SETTINGS), list[str]()
-    with flagging(cautions, options):
-        result = BubbleVAR(data.panel, **arguments).fit(**drawing, progress=options.progress)
-    return Fitted(data, result, drawing, cautions + result.cautions(), cautions)
+    settings = stated(data.spec.settings_as(Settings)) | overrides
+    settings |= {role: None for role in _OPTIONAL_ROLES if settings.get(role) == "none"}
+    drawing = {name: settings.pop(name) for name in _DRAWING if name in settings}
+    drawing = {"draws": 2000} | drawing | given(vars(options), "draws", "seed", "jobs")
+    with flagging([], options):
+        result = BubbleVAR(data.panel, **settings).fit(**drawing, progress=options.progress)
+    return Fitted(data, result, drawing, result.cautions())
 
 
 def study(options: Options) -> Report:
@@ -68,7 +51,7 @@ def study(options: Options) -> Report:
     report = open_report("shocks", "Bubble shocks", data, options)
     report.findings = result.findings()
     report.cautions += fitted.cautions
-    report.settings |= model._settings | fitted.drawing
+    report.settings |= model.settings() | fitted.drawing
     report.headline = _headline(result)
     report.table("panel", data.panel)
     for name, table in result.tables().items():
@@ -118,7 +101,7 @@ def _gap(report: Report, result: BubbleShocks, data: Inputs) -> None:
             band=band if result.responses.draws is not None else None,
         ),
     ]  # fmt: skip
-    caption = f"The price, its fundamental and the gap. {result._method()}"
+    caption = f"The price, its fundamental and the gap. {result.about_bands()}"
     report.figure("decomposition", plot_series(charts, data.recessions, height=2.4), caption)
 
 
@@ -137,7 +120,7 @@ def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
         "each draw and correct for bias, so they need not be centred on the line. In simulations "
         "they cover the responses of GDP and firms less often than their level says.",
     )
-    caption = f"Responses to a bubble shock of one standard deviation. {result._method()}"
+    caption = f"Responses to a bubble shock of one standard deviation. {result.about_bands()}"
     report.figure("irf_bubble", result.plot("bubble", data.labels), caption)
     shares = result.variance_shares[result.variance_shares["horizon"] == model.horizon]
     cells = (100 * shares[["share", "lower", "upper"]]).apply(

@@ -11,7 +11,6 @@ from empirics.errors import EmpiricsError
 from empirics.plots.responses import plot_responses
 from empirics.responses import Responses
 from empirics.var import BubbleShocks, BubbleVAR
-from empirics.var.bootstrap import METHODS
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
@@ -33,10 +32,10 @@ def variant(name: str, data: Inputs, model: BubbleVAR) -> BubbleVAR:
     replaced, series = data.spec.checks[name].replaces, data.checks[name].dropna()
     panel = data.panel.loc[series.index[0] : series.index[-1]]
     if replaced is None:
-        return model._changed(panel.assign(**{name: series}), controls=[*model.controls, name])
+        return model.changed(panel=panel.assign(**{name: series}), controls=[*model.controls, name])
     column = replaced if replaced in ("tfp", "gdp", "dividend", "price", "real_rate") else name
     panel = panel.assign(**{replaced: series}).rename(columns={replaced: column})
-    return model._changed(panel)
+    return model.changed(panel=panel)
 
 
 def _row(result: BubbleShocks) -> dict[str, float]:
@@ -52,7 +51,11 @@ def _row(result: BubbleShocks) -> dict[str, float]:
     for name, place in wanted.items():
         if place[1] in result.responses.variables:
             row |= dict(
-                zip([name, f"{name}_lower", f"{name}_upper"], result._bubble(*place), strict=True)
+                zip(
+                    [name, f"{name}_lower", f"{name}_upper"],
+                    result.measure(place[0], "bubble", *place[1:])[:3],
+                    strict=True,
+                )
             )
     return row
 
@@ -101,7 +104,7 @@ def _fit_checks(
     for done, name in enumerate([*names, *changes], start=1):
         try:
             if name in changes:
-                model = baseline._changed(**changes[name])
+                model = baseline.changed(**changes[name])
             else:
                 model = variant(name, data, baseline)
             results[name] = model.fit(**drawing)
@@ -174,7 +177,7 @@ def add(
     table = pd.DataFrame(rows)
     columns = ["check", *(["sample"] if table["sample"].nunique() > 1 else []), "dropped_draws"]
     report.table("robustness", table, "The bubble shock under each check.", _shown(table, columns))
-    if mirrored := [data.labels.get(n, n) for n, each in checks.items() if each._is_mirrored()]:
+    if mirrored := [data.labels.get(n, n) for n, each in checks.items() if each.is_mirrored]:
         report.text(
             f"With {listed(mirrored)}, the shock raises the gap on impact but lowers it on "
             "balance, "
@@ -185,10 +188,13 @@ def add(
 
     if drawing["draws"]:
         rows = []
-        for method, words in METHODS.items():
+        for method in ("kilian", "wild", "block", "posterior"):
+            words = result.model.estimation().about(method)
             try:
                 own: dict[str, Any] = fewer | {"bands": method}
-                each = result if method == drawing["bands"] else result.model.fit(**own)
+                each = (
+                    result if method == drawing.get("bands", "kilian") else result.model.fit(**own)
+                )
             except EmpiricsError as error:
                 report.text(f"No bands from {words}. {error}")
                 continue

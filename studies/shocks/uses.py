@@ -81,7 +81,11 @@ def evidence(options: Options) -> Evidence:
     var = fitted.result.model
 
     def like_for_like(model: StructuralModel, samples: int, **running: Any) -> Recovery:
-        settings = {k: v for k, v in var._settings.items() if k not in ("controls", "exclude")}
+        settings = {
+            k: v
+            for k, v in var.settings().items()
+            if k not in ("controls", "exclude", "tfp", "output", "firms")
+        }
         converted = carried_over(model, var.panel, var.horizon, {})
         same = carried_over(model, var.panel, var.horizon, settings)
         chosen = same if same != converted else converted | model.estimator_settings()

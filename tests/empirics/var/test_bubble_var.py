@@ -7,7 +7,9 @@ from scipy import stats
 
 from empirics.core import algebra
 from empirics.errors import EmpiricsError, PresentValueError, ScaleWarning
-from empirics.var import VAR, BubbleVAR, SimsZhaPrior, bootstrap, sims_zha, sweep
+from empirics.var import VAR, BubbleVAR, SimsZhaPrior, sims_zha, sweep
+from empirics.var._bootstrap import Bootstrap
+from empirics.var.estimation import Estimation
 from tests.simulated import bubble_economy
 
 PANEL = bubble_economy()[0]
@@ -79,23 +81,21 @@ def test_bias_correction_raises_a_root_of_095_at_60_periods():
             np.array([[0.95]]), np.zeros((1, 1)), rng.standard_normal((1, 160, 1))
         )[0, -60:]
         plain.append(algebra.least_squares(values, 1).slopes.item())
-        corrected.append(
-            bootstrap.Bootstrap(
-                values, 1, np.ones(59, bool), "kilian", seed, 1
-            ).corrected.slopes.item()
-        )
+        own = Estimation(values, 1, np.ones(59, bool))
+        bootstrap = Bootstrap(values, own.used, None, own.estimate, own.fit, "kilian", seed)
+        corrected.append(bootstrap.bias_corrected(1000, 1).truth.slopes.item())
     assert np.mean(corrected) > np.mean(plain) + 0.04
     assert abs(np.mean(corrected) - 0.95) < abs(np.mean(plain) - 0.95) / 2
     assert all(c < 1 or c == p for c, p in zip(corrected, plain, strict=True))
 
 
-@pytest.mark.parametrize("bands", bootstrap.METHODS)
+@pytest.mark.parametrize("bands", ["kilian", "wild", "block", "posterior", "flat"])
 def test_each_kind_of_band_has_the_asymptotic_width(bands):
     values = algebra.simulate(
         np.array([[0.5]]), np.zeros((1, 1)), np.random.default_rng(1).standard_normal((1, 1500, 1))
     )[0]
-    draw = bootstrap.sampler(values, 1, np.ones(1500, bool), bands, 0, 1)
-    slopes = np.concatenate([draw((i, 100)).slopes.ravel() for i in range(6)])
+    draw = Estimation(values, 1, np.ones(1499, bool)).sampler(bands, 0, 1, 1000)
+    slopes = np.concatenate([draw((i, 100)).estimate.slopes.ravel() for i in range(6)])
     assert slopes.std() == pytest.approx(np.sqrt(0.75 / 1500), rel=0.2)
     assert slopes.mean() == pytest.approx(algebra.least_squares(values, 1).slopes.item(), abs=0.02)
 
@@ -172,7 +172,9 @@ def test_each_row_of_a_sweep_equals_its_own_fit():
     )
     assert list(table["problem"]) == ["too few observations"] * 2 + [""] * 2
     direct = BubbleVAR(PANEL.loc[:"1999Q4"], lags=2, discount=0.9, controls=["confidence"]).fit(0)
-    assert table["gdp_share"].iloc[-1] == pytest.approx(direct._bubble("shares", "gdp", -1)[0])
+    assert table["gdp_share"].iloc[-1] == pytest.approx(
+        direct.measure("shares", "bubble", "gdp", -1)[0]
+    )
     assert table["gap_peak"].iloc[-1] == direct.decomposition["gap"].idxmax()
 
 

@@ -6,20 +6,9 @@ the maximiser is the leading eigenvector of S.
 
 import numpy as np
 
-from empirics.core.checks import unknown_name
 from empirics.core.types import Array
-from empirics.errors import EmpiricsError
 
-CRITERIA = ("variance", "summed_variances", "summed_shares", "frequency_band")
 _NODES = 48
-
-
-def check_criterion(criterion: str, band: tuple[float, float]) -> None:
-    """Refuse an unknown criterion, or a band that is not a range of cycle lengths."""
-    if criterion not in CRITERIA:
-        raise EmpiricsError(unknown_name("criterion", criterion, CRITERIA))
-    if not 2 <= band[0] < band[1] < np.inf:
-        raise EmpiricsError(f"The band must be two rising cycle lengths from 2 up, not {band}.")
 
 
 def over_horizons(target: Array, criterion: str) -> Array:

@@ -1,0 +1,143 @@
+"""Three bootstraps of a VAR's residuals, with Kilian's (1998) correction for bias."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from empirics.core import algebra
+from empirics.core.algebra import Estimate
+from empirics.core.parallel import generator, run_tasks
+from empirics.core.types import Array
+
+STREAM = 2
+"""The key of the draws' random streams."""
+_BIAS_STREAM = 1
+_BIAS_DRAWS = 1000
+"""The first stage makes this many draws, or as many as the second if that is fewer."""
+_BISECTIONS = 7
+
+Chunk = tuple[int, int]
+"""A chunk's number, which keys its random stream, and the draws in it."""
+
+
+def chunks(draws: int, values: Array, lags: int) -> list[Chunk]:
+    """Cut draws into chunks of a few megabytes. The cut does not depend on the workers."""
+    size = int(np.clip(1_250_000 // (values.size * (lags + 1)), 1, 250))
+    return [(i, min(size, draws - start)) for i, start in enumerate(range(0, draws, size))]
+
+
+def resample(
+    errors: Array, used: Array, method: str, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw errors for every period from those of the periods that were ``used``.
+
+    Returns the errors, shape (count, periods, n), and the rows that they were taken from.
+    """
+    periods = len(errors)
+    if method == "wild":
+        signs = rng.choice([-1.0, 1.0], (count, periods, 1))
+        rows = np.broadcast_to(np.arange(periods), (count, periods))
+        return np.where(used[:, None], errors, 0) * signs, rows
+
+    pool = np.flatnonzero(used)
+    length = min(round(5.03 * len(pool) ** 0.25), len(pool) // 4) if method == "block" else 1
+    blocks = sliding_window_view(pool, max(length, 1))
+    picks = rng.integers(len(blocks), size=(count, -(-periods // blocks.shape[1])))
+    # Brüggemann, Jentsch and Trenkler (2016): blocks are centred position by position.
+    centred = errors[blocks] - errors[blocks].mean(axis=0)
+    drawn = centred.take(picks, axis=0).reshape(count, -1, errors.shape[1])
+    return drawn[:, :periods], blocks.take(picks, axis=0).reshape(count, -1)[:, :periods]
+
+
+def correct_bias(slopes: Array, bias: Array) -> Array:
+    """Subtract the bias from a stack of slopes, as far as each stays stable (Kilian 1998).
+
+    Slopes that are already unstable are left as they are.
+    """
+
+    def is_stable(which: Array, shares: Array) -> Array:
+        return algebra.converges(slopes[which] - shares[:, None, None] * bias)
+
+    shares = np.zeros(len(slopes))
+    stable = np.flatnonzero(algebra.converges(slopes))
+    shares[stable] = is_stable(stable, np.ones(len(stable)))
+    short = stable[shares[stable] == 0]
+    for step in 0.5 ** np.arange(1, _BISECTIONS + 1):
+        shares[short] += step * is_stable(short, shares[short] + step)
+    return slopes - shares[:, None, None] * bias
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """Samples from a fitted VAR and its resampled residuals, each fitted afresh.
+
+    Attributes
+    ----------
+    series, used, exogenous
+        The sample, as `Estimation` holds it.
+    estimate : Estimate
+        What ``fit`` gave on the sample.
+    fit : callable
+        The estimator, from a stack of samples to a stack of estimates.
+    method : {"kilian", "wild", "block"}
+        Residuals are drawn independently, given random signs, or drawn in blocks.
+    bias : ndarray, optional
+        Of the slopes. With it, samples come from the corrected VAR and each draw is corrected.
+    """
+
+    series: Array
+    used: Array
+    exogenous: Array | None
+    estimate: Estimate
+    fit: Callable[[Array], Estimate]
+    method: str
+    seed: int
+    bias: Array | None = None
+
+    @property
+    def _lags(self) -> int:
+        return len(self.series) - len(self.used)
+
+    @cached_property
+    def _errors(self) -> Array:
+        """The residuals, enlarged because fitting makes them smaller than the errors."""
+        count = self.used.sum()
+        outside = 0 if self.exogenous is None else self.exogenous.shape[1]
+        scale = np.sqrt(count / (count - self.estimate.slopes.shape[1] - 1 - outside))
+        return scale * algebra.residuals(self.series, self.estimate, self.exogenous)
+
+    @cached_property
+    def truth(self) -> Estimate:
+        """The VAR from which the samples come."""
+        if self.bias is None:
+            return self.estimate
+        slopes = correct_bias(self.estimate.slopes[None], self.bias)[0]
+        data = algebra.regression(self.series, self._lags, self.used, self.exogenous)
+        return algebra.completed(data, slopes, self.estimate.covariance)
+
+    def _samples(self, stream: int, chunk: Chunk) -> tuple[Array, Array]:
+        rng = generator(self.seed, stream, chunk[0])
+        errors, rows = resample(self._errors, self.used, self.method, chunk[1], rng)
+        drives = algebra.drift(self.truth, self.exogenous) + errors
+        return algebra.simulate(self.truth.slopes, self.series[: self._lags], drives), rows
+
+    def bias_corrected(self, draws: int, jobs: int | None) -> "Bootstrap":
+        """Run Kilian's first stage, which estimates the bias, and return the second."""
+
+        def total(chunk: Chunk) -> Array:
+            return self.fit(self._samples(_BIAS_STREAM, chunk)[0]).slopes.sum(axis=0)
+
+        draws = min(draws, _BIAS_DRAWS)
+        totals = run_tasks(total, chunks(draws, self.series, self._lags), jobs=jobs)
+        return replace(self, bias=np.sum(totals, axis=0) / draws - self.estimate.slopes)
+
+    def draw(self, chunk: Chunk) -> tuple[Estimate, Array, Callable[[], Array]]:
+        """Return a chunk's estimates, its resampled rows, and a function for its residuals."""
+        samples, rows = self._samples(STREAM, chunk)
+        fitted = corrected = self.fit(samples)
+        if self.bias is not None:
+            corrected = fitted._replace(slopes=correct_bias(fitted.slopes, self.bias))
+        return corrected, rows, lambda: algebra.residuals(samples, fitted, self.exogenous)

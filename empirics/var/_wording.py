@@ -1,0 +1,62 @@
+"""The sentences that every identified VAR shares."""
+
+import numpy as np
+
+from empirics.core.cautions import Caution, Code
+from empirics.var._identify import Draws, Effects
+from empirics.var.estimation import Estimation
+
+_FEW_DRAWS = 200
+
+
+def about_bands(estimation: Estimation, draws: Draws | None, level: float, widened: bool) -> str:
+    """Say where the bands come from."""
+    if not draws:
+        return "No bands were drawn."
+    source = f"{level:.0%} bands from {draws.made:,} draws of {estimation.about(draws.method)}"
+    return f"{source}, widened where the draws lie to one side." if widened else f"{source}."
+
+
+def shares_explained(point: Effects) -> list[str]:
+    """Say what each shock explains at the last horizon."""
+    last = point.shares.shape[-1] - 1
+    sentences = []
+    for shock, shares in zip(point.directions.shocks, point.shares[0, ..., -1], strict=True):
+        pairs = zip(point.variables, shares, strict=True)
+        words = ", ".join(f"{name} {share:.0%}" for name, share in pairs)
+        sentences.append(
+            f"Over horizons 0 to {last}, the shock '{shock}' explains these shares of the "
+            f"variances: {words}."
+        )
+    return sentences
+
+
+def about_draws(draws: Draws | None) -> list[Caution]:
+    """Count the draws that were lost, and flag bands that rest on few."""
+    if not draws:
+        return []
+    cautions, kept = [], len(draws.kept)
+    if kept < draws.made:
+        text = (
+            f"{draws.made - kept:,} of {draws.made:,} draws were dropped because the present "
+            "value does not converge in them."
+        )
+        cautions.append(Caution(Code.DROPPED_DRAWS, text))
+    if "gap" in draws.kept.derived and (lost := np.isnan(draws.kept.derived["gap"][:, 0]).sum()):
+        text = (
+            f"The bands of the gap and the fundamental leave out {lost:,} of {draws.made:,} draws, "
+            "in which the present value does not converge."
+        )
+        cautions.append(Caution(Code.DROPPED_DRAWS, text))
+    if kept < _FEW_DRAWS:
+        cautions.append(Caution(Code.FEW_DRAWS, f"The bands rest on only {kept} draws."))
+    return cautions
+
+
+def about_roots(root: float) -> list[Caution]:
+    """Flag an explosive VAR."""
+    text = (
+        f"The VAR is explosive (largest root {root:.3f}), so long-horizon results are fragile, "
+        "and the bootstrap does not correct an unstable estimate for bias."
+    )
+    return [Caution(Code.EXPLOSIVE, text)] if root >= 1 else []
