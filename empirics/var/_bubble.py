@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from empirics.core.cautions import collecting
+from empirics.core.cautions import Caution, collecting
 from empirics.core.checks import as_level, several
 from empirics.core.model import AUTOMATIC
 from empirics.core.panel import checked_panel, periods_per_year, warn_about_units
@@ -118,7 +118,7 @@ class BubbleVAR(Autoregression):
         self.scheme()
         self._settle(roles)
         logs, rates = roles.columns("dividend", "price"), roles.columns("real_rate")
-        self._odd_units = warn_about_units(self.panel, logs, rates)
+        self._odd_units: list[Caution] = warn_about_units(self.panel, logs, rates)
 
     def _cast(self, columns: list[str]) -> Roles:
         names = ("tfp", "output", "firms", "dividend", "price", "real_rate")

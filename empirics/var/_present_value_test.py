@@ -10,7 +10,7 @@ so it is constant exactly when nothing known at t − 1 forecasts ξ[t].
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -126,7 +126,7 @@ class _ExcessReturn:
         """Return the R² of ξ on the lags, for each sample of a stack."""
         returns = self.values(data)[..., None]
         # An orthogonal factorisation, since simulated lags can be all but collinear.
-        triangle = np.linalg.qr(np.concatenate([data.regressors, returns], axis=-1), mode="r")
+        triangle: Any = np.linalg.qr(np.concatenate([data.regressors, returns], axis=-1), mode="r")
         return 1 - triangle[..., -1, -1] ** 2 / np.sum(returns**2, axis=(-2, -1))
 
     def unforecastable(self, data: algebra.Regression) -> algebra.Estimate:

@@ -72,7 +72,7 @@ def _outcomes(
     estimation = Estimation(values, lags, used, model.layout(columns), model.shrinkage)
     added = [_ADDED] if _ADDED in columns else []
     schemes = {horizon: model.scheme(horizon, added) for horizon in horizons}
-    value, outcomes = model.present_value(), {}
+    value, outcomes = model.present_value(), dict[tuple[int, float], Row]()
     assert value is not None
     try:
         root, states = estimation.largest_root, algebra.states(values, order)[1:]

@@ -39,10 +39,11 @@ def _run_on_model(
         return run_study(study, options, name=name, **arguments)
     typer.echo(context.get_help(), err=not asks_help)
     if name and name != "all":
+        from empirics.structural.model import parameter_lines
         from studies.models.commands import model_class
 
         say(f"\nParameters of {name}, with default and status:")
-        for line in model_class(name)._parameter_lines():
+        for line in parameter_lines(model_class(name)):
             say(line, "  ")
     raise typer.Exit(0 if asks_help else 2)
 

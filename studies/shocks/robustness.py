@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from empirics.core.cautions import Code
 from empirics.core.checks import unknown_name
 from empirics.core.panel import periods_per_year
 from empirics.errors import EmpiricsError
@@ -93,9 +94,10 @@ def _fit_checks(
     for name in data.checks:
         replaced = data.spec.checks[name].replaces
         if replaced and replaced not in data.spec.variables:
-            report.cautions.append(
+            report.caution(
+                Code.UNUSED_OPTION,
                 f"The check '{name}' was skipped. "
-                + unknown_name("variable to replace named", replaced, data.spec.variables)
+                + unknown_name("variable to replace named", replaced, data.spec.variables),
             )
             continue
         own = data.checks[name].reindex(data.panel.index)

@@ -94,7 +94,7 @@ def test_each_kind_of_band_has_the_asymptotic_width(bands):
     values = algebra.simulate(
         np.array([[0.5]]), np.zeros((1, 1)), np.random.default_rng(1).standard_normal((1, 1500, 1))
     )[0]
-    draw = Estimation(values, 1, np.ones(1499, bool)).sampler(bands, 0, 1, 1000)
+    draw = Estimation(values, 1, np.ones(1500, bool)).sampler(bands, 0, 1, 1000)
     slopes = np.concatenate([draw((i, 100)).estimate.slopes.ravel() for i in range(6)])
     assert slopes.std() == pytest.approx(np.sqrt(0.75 / 1500), rel=0.2)
     assert slopes.mean() == pytest.approx(algebra.least_squares(values, 1).slopes.item(), abs=0.02)
