@@ -45,6 +45,7 @@ class Responses:
     level: float = 0.95
     periods_per_year: int = 4
     units: Mapping[str, str] = field(default_factory=dict)
+    widened: bool = False
 
     @classmethod
     def from_arrays(
@@ -192,7 +193,8 @@ class Responses:
         """Return the lower and upper pointwise percentile bands; NaN if there are no draws."""
         if self.draws is None:
             return self.estimate * np.nan, self.estimate * np.nan
-        lower, _, upper = band_of(self.draws.values, self.level)
+        around = self.estimate.values if self.widened else None
+        lower, _, upper = band_of(self.draws.values, self.level, around)
         return self.estimate.copy(data=lower), self.estimate.copy(data=upper)
 
     def to_frame(self) -> pd.DataFrame:

@@ -21,6 +21,12 @@ def quantiles_of(draws: Array, probabilities: Sequence[float]) -> list[Array]:
     return [quantile(probability) for probability in probabilities]
 
 
-def band_of(draws: Array, level: float) -> list[Array]:
-    """Return the lower edge, median and upper edge along the first axis."""
-    return quantiles_of(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
+def band_of(draws: Array, level: float, around: Array | None = None) -> list[Array]:
+    """Return the lower edge, median and upper edge along the first axis.
+
+    With an estimate as ``around``, the band is widened to hold its own mirror image about it.
+    """
+    lower, median, upper = quantiles_of(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
+    if around is None:
+        return [lower, median, upper]
+    return [np.minimum(lower, 2 * around - upper), median, np.maximum(upper, 2 * around - lower)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -105,7 +106,7 @@ class IdentifiedShocks(Result):
     def responses(self) -> Responses:
         """Responses of every variable, with ``fundamental`` and ``gap`` where there is a price."""
         drawn = self._draws.kept.responses if self._draws else None
-        return self._labelled(self._point.responses, drawn)
+        return replace(self._labelled(self._point.responses, drawn), widened=self._banding.widened)
 
     @cached_property
     def variance_shares(self) -> pd.DataFrame:
@@ -125,7 +126,8 @@ class IdentifiedShocks(Result):
         if not self._draws:
             return Measure(float(estimate), np.nan, np.nan, np.nan)
         drawn = self._draws.kept.at(part, shock, variable)[:, horizon]
-        lower, median, upper = band_of(drawn, self._banding.level)
+        around = estimate if self._banding.widened and part == "responses" else None
+        lower, median, upper = band_of(drawn, self._banding.level, around)
         return Measure(*map(float, (estimate, lower, upper, median)))
 
     def paths(self, shock: str) -> tuple[Array, list[str]]:

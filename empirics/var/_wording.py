@@ -14,7 +14,7 @@ def about_bands(estimation: Estimation, draws: Draws | None, level: float, widen
     if not draws:
         return "No bands were drawn."
     source = f"{level:.0%} bands from {draws.made:,} draws of {estimation.about(draws.method)}"
-    return f"{source}, widened where the draws lie to one side." if widened else f"{source}."
+    return f"{source}, widened so as not to lean to one side." if widened else f"{source}."
 
 
 def shares_explained(point: Effects) -> list[str]:
