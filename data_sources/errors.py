@@ -12,6 +12,10 @@ class MissingSeriesError(DataError):
     """A well-known series is not in the chosen data, so a stand-in may take its place."""
 
 
+class NoTableError(DataError):
+    """A sheet holds nothing that looks like dated numbers."""
+
+
 class DownloadError(DataError):
     """A provider could not be reached, or sent something other than its data."""
 

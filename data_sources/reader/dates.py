@@ -1,60 +1,60 @@
 """Read a column of dates, in whichever spelling, as periods.
 
-A cell such as ``01/02/2005`` or ``1999.1`` has several readings. Each reading is tried on the
-whole column, and the one that gives a regular series wins. If several do, the file is refused.
+A cell such as ``01/02/2005`` or ``1999.1`` has several readings, each under a convention (see
+`_spellings`). Each convention is tried on the whole column, and the one that gives a regular
+series wins. If several do, the file is refused, and the message names the option that settles it.
 """
 
 import datetime
-import functools
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from data_sources.errors import DataError
-from data_sources.reader.sheets import Cell, text
+from data_sources.reader import _spellings as spellings
+from data_sources.reader._cells import Cell, text
+from data_sources.reader._spacing import MONTHS_IN, as_periods, density, frequency_of
+from data_sources.reader._spellings import FREQUENCIES, PLAIN, YEAR_AND_QUARTER, Stamp, readings
+from data_sources.reader.choices import FileChoices
 
-FREQUENCIES = {"daily": "D", "monthly": "M", "quarterly": "Q", "annual": "Y"}
-_MONTH_NAMES = (
-    "jan january januar janv janvier ene enero jän",
-    "feb february februar févr février febrero",
-    "mar march mär märz mrz mars marzo",
-    "apr april avr avril abr abril",
-    "may mai mayo",
-    "jun june juni juin junio",
-    "jul july juli juil juillet julio",
-    "aug august août ago agosto",
-    "sep sept september septembre septiembre",
-    "oct october okt oktober octobre octubre",
-    "nov november novembre noviembre",
-    "dec december dez dezember déc décembre dic diciembre",
-)
-MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_CLOCK = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s?(am|pm|z|[+-]\d\d:?\d\d)?$")
-_TOKEN = re.compile(r"\d+|[^\W\d_]+")
-_PLAIN = re.compile(r"\w[\w\s.,:/'-]*")
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
-_ANY = "any"
-_OPTIONS = {
-    "day-first": ("date_order", "day-first"),
-    "month-first": ("date_order", "month-first"),
-    "months": ("frequency", "monthly"),
-    "decimal months": ("frequency", "monthly"),
-    "quarters": ("frequency", "quarterly"),
-    "fractions of a year in quarters": ("frequency", "quarterly"),
-    "fractions of a year in months": ("frequency", "monthly"),
+__all__ = ["FREQUENCIES", "Dates", "frequency_name", "parse_dates", "readings"]
+
+# The option, and its value, with which a user asks for each convention.
+_SETTLED_BY = {
+    spellings.DAY_FIRST: ("date_order", "day-first"),
+    spellings.MONTH_FIRST: ("date_order", "month-first"),
+    spellings.NUMBERED_MONTHS: ("frequency", "monthly"),
+    spellings.DECIMAL_MONTHS: ("frequency", "monthly"),
+    spellings.NUMBERED_QUARTERS: ("frequency", "quarterly"),
+    spellings.QUARTER_FRACTIONS: ("frequency", "quarterly"),
+    spellings.MONTH_FRACTIONS: ("frequency", "monthly"),
 }
+_DECIMAL_YEAR = re.compile(r"\d{4}[.,]\d+")
 
 
-class Stamp(NamedTuple):
-    """One reading of a cell. A year below 100 still lacks its century."""
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """The cells of a column that share a frequency, read as dates.
 
-    year: int
-    month: int
-    day: int
-    frequency: str
+    Attributes
+    ----------
+    positions : ndarray
+        Which of the column's cells these are.
+    index : PeriodIndex
+        The period of each.
+    days : ndarray or None
+        The day of each, counted from 1970, if the cells spell out days.
+    notes : list of str
+        How they were read.
+    """
+
+    positions: np.ndarray
+    index: pd.PeriodIndex
+    days: np.ndarray | None
+    notes: list[str]
 
 
 def frequency_name(index: pd.PeriodIndex) -> str:
@@ -62,101 +62,144 @@ def frequency_name(index: pd.PeriodIndex) -> str:
     return next(name for name, code in FREQUENCIES.items() if index.freqstr.startswith(code))
 
 
-def _day(date: datetime.date) -> Stamp:
-    return Stamp(date.year, date.month, date.day, "D")
+def parse_dates(
+    cells: np.ndarray, lines: np.ndarray, place: str, choices: FileChoices
+) -> list[Dates]:
+    """Read cells that are all dates, giving one group for each frequency among them."""
+    # A long table repeats its dates for every series, so each spelling is read once.
+    codes, distinct = pd.factorize(cells)
+    first_lines = lines[np.unique(codes, return_index=True)[1]]
+    kinds = _kinds(distinct)
+    groups = []
+    for kind in dict.fromkeys(kinds):
+        members = kinds == kind
+        column = _DateColumn(distinct[members], first_lines[members], place, choices)
+        convention, index = column.best_reading()
+        positions = np.flatnonzero(members[codes])
+        among_members = (np.cumsum(members) - 1)[codes[positions]]
+        stamps = column.stamps(convention)
+        days = _days(stamps)[among_members] if _stated(stamps) == "D" else None
+        notes = _notes(convention, stamps, index)
+        groups.append(Dates(positions, index[among_members], days, notes))
+    return groups
 
 
-def _quarter(year: int, quarter: int) -> Stamp:
-    return Stamp(year, 3 * quarter - 2, 1, "Q")
+def _kinds(cells: np.ndarray) -> np.ndarray:
+    """Sort the cells of a column that mixes years, quarters and months. Others get one kind."""
+    kinds = np.array([_evident_frequency(value) for value in cells])
+    if "Y" in kinds and any(_DECIMAL_YEAR.fullmatch(text(value)) for value in cells[kinds != "Y"]):
+        # Among 1999.25 and 1999.5, 1999 is a quarter; but a series may begin with whole years.
+        years = np.array([min(stamp.year for stamp in readings(c).values()) for c in cells])
+        early = years < years[kinds != "Y"].min()
+        return early if early.sum() > 1 else np.zeros(len(cells))
+    if len(set(kinds) - {"D", "?"}) < 2:
+        return np.zeros(len(cells))
+    return np.where(kinds == "?", "M", kinds) if "M" in kinds else kinds
 
 
-def _from_digits(digits: str) -> dict[str, Stamp]:
-    number = int(digits)
-    if len(digits) == 8:
-        return {_ANY: Stamp(number // 10000, number // 100 % 100, number % 100, "D")}
-    if len(digits) == 6:
-        return _from_year_and_number(digits[:4], "-", digits[4:])
-    if 3000 <= number < 80000:
-        return {_ANY: _day(_EXCEL_EPOCH + datetime.timedelta(number))}
-    if len(digits) != 4:
-        return {}
-    first = {f"fractions of a year in {unit}s": unit[0].upper() for unit in ("quarter", "month")}
-    starts = {name: Stamp(number, 1, 1, code) for name, code in first.items()}
-    return {_ANY: Stamp(number, 1, 1, "Y"), **starts}
+def _evident_frequency(value: Cell) -> str:
+    stamps = readings(value)
+    if PLAIN in stamps:
+        return stamps[PLAIN].frequency
+    frequencies = {stamp.frequency for stamp in stamps.values()}
+    decimal = _DECIMAL_YEAR.fullmatch(text(value))
+    return frequencies.pop() if len(frequencies) == 1 and not decimal else "?"
 
 
-def _from_year_and_number(digits: str, mark: str, part: str) -> dict[str, Stamp]:
-    year, found = int(digits), {}
-    if len(part) <= 2:
-        found = {"months": Stamp(year, int(part), 1, "M"), "quarters": _quarter(year, int(part))}
-        if mark in "-/" and part.startswith("0"):
-            del found["quarters"]
-    if mark in ".,":
-        if len(part) <= 2:
-            found["decimal months"] = Stamp(year, int(part.ljust(2, "0")), 1, "M")
-        fraction = float(f"0.{part}")
-        if (8 * fraction).is_integer():
-            found["fractions of a year in quarters"] = _quarter(year, int(4 * fraction) + 1)
-        if abs(24 * fraction - round(24 * fraction)) < 0.13:
-            month = round(24 * fraction) // 2 + 1
-            found["fractions of a year in months"] = Stamp(year, month, 1, "M")
-        if not fraction:
-            found[_ANY] = Stamp(year, 1, 1, "Y")
-    return found
+class _DateColumn:
+    """Distinct cells that must all be read under one convention."""
+
+    def __init__(
+        self, cells: np.ndarray, lines: np.ndarray, place: str, choices: FileChoices
+    ) -> None:
+        self._cells = cells
+        self._lines = lines
+        self._place = place
+        self._choices = choices
+        self._readings = [readings(value) for value in cells]
+
+    def stamps(self, convention: str) -> list[Stamp]:
+        """Read the cells under a convention, up to the first that does not fit it."""
+        stamps = []
+        for each in self._readings:
+            stamp = each.get(convention)
+            if stamp is None and convention != YEAR_AND_QUARTER:
+                stamp = each.get(PLAIN)
+            if stamp is None:
+                break
+            stamps.append(stamp)
+        return stamps
+
+    def best_reading(self) -> tuple[str, pd.PeriodIndex]:
+        """Return the convention that gives the most regular dates, and those dates."""
+        chosen = FREQUENCIES.get(self._choices.frequency or "")
+        candidates = {}
+        misfit = 0
+        for convention in self._conventions():
+            stamps = self.stamps(convention)
+            if len(stamps) < len(self._cells):
+                misfit = max(misfit, len(stamps))
+                continue
+            days = _days(stamps)
+            candidates[convention] = as_periods(days, frequency_of(days, _stated(stamps), chosen))
+        if not candidates:
+            raise DataError(
+                f"{self._place}, line {self._lines[misfit]}: the date "
+                f"'{text(self._cells[misfit])}' does not fit the spelling or order of the other "
+                "dates. Write them all alike, as in 1999Q4 or 1999-12."
+            )
+        best, *rivals = sorted(candidates, key=lambda name: -density(candidates[name]))
+        for rival in rivals:
+            if not _beats(candidates[best], candidates[rival]):
+                raise self._ambiguity({name: candidates[name][-1] for name in (best, rival)})
+        return best, candidates[best]
+
+    def _conventions(self) -> list[str]:
+        """List the conventions that the cells suggest and the user's choices allow."""
+        # Only four in ten of Excel's serial numbers end in 1, 2, 3 or 4, as 19994 does.
+        quarters = np.mean([YEAR_AND_QUARTER in each for each in self._readings])
+        if quarters > 0.8 and self._choices.frequency != "daily":
+            return [YEAR_AND_QUARTER]
+        if all(PLAIN in each for each in self._readings):
+            return [PLAIN]
+        suggested = [name for name in _SETTLED_BY if any(name in each for each in self._readings)]
+        allowed = []
+        for convention in suggested:
+            option, value = _SETTLED_BY[convention]
+            if getattr(self._choices, option) in (None, value):
+                allowed.append(convention)
+        return allowed if allowed or self._choices.date_order else suggested
+
+    def _ambiguity(self, last_dates: dict[str, pd.Period]) -> DataError:
+        ways = " or as ".join(f"{name} ({date})" for name, date in last_dates.items())
+        option = _SETTLED_BY[next(iter(last_dates))][0]
+        values = " or ".join(dict.fromkeys(_SETTLED_BY[name][1] for name in last_dates))
+        return DataError(
+            f"{self._place}: dates such as '{text(self._cells[-1])}' (line {self._lines[-1]}) are "
+            f"ambiguous: they can be read as {ways}. Pass --{option.replace('_', '-')} {values}, "
+            f"or set {option} for this file in the spec."
+        )
 
 
-def _from_tokens(spelt: str) -> dict[str, Stamp]:
-    tokens = _TOKEN.findall(spelt)
-    if len(tokens) == 2 and tokens[1] in _ROMAN:
-        tokens = [tokens[0], "q", _ROMAN[tokens[1]]]
-    if len(tokens) > 3 or any(len(token) > 18 for token in tokens):
-        return {}
-    shape = "".join(
-        ("Y" if len(t) == 4 else "n" if len(t) <= 2 else "#") if t.isdecimal()
-        else "B" if t in MONTHS
-        else "Q" if t in ("q", "t", "k", "qtr", "quarter", "quartal")
-        else "M" if t == "m" else "?"
-        for t in tokens
-    )  # fmt: skip
-    a, b, c = (int(t) if t.isdecimal() else MONTHS.get(t, 0) for t in [*tokens, "", ""][:3])
-    if shape in ("Y", "#"):
-        return _from_digits(tokens[0])
-    if shape in ("Yn", "Y#", "YY"):
-        return _from_year_and_number(tokens[0], spelt[4], tokens[1])
-    if shape == "nY" and spelt[len(tokens[0])] != ",":
-        return {"months": Stamp(b, a, 1, "M")}
-    if shape in ("nnY", "nnn"):
-        return {"day-first": Stamp(c, b, a, "D"), "month-first": Stamp(c, a, b, "D")}
-    if shape == "nQn":
-        shape = "nQY" if len(tokens[0]) == 1 else "YQn"
-    stamps = {
-        "YQn": _quarter(a, c), "QnY Qnn": _quarter(c, b), "nQY": _quarter(c, a),
-        "YMn": Stamp(a, c, 1, "M"), "BY Bn": Stamp(b, a, 1, "M"), "YB nB": Stamp(a, b, 1, "M"),
-        "Ynn YBn": Stamp(a, b, c, "D"), "nBY nBn": Stamp(c, b, a, "D"),
-        "BnY Bnn": Stamp(c, a, b, "D"),
-    }  # fmt: skip
-    return next(({_ANY: s} for shapes, s in stamps.items() if shape in shapes.split()), {})
+def _beats(best: pd.PeriodIndex, rival: pd.PeriodIndex) -> bool:
+    """Say whether the most regular reading leaves no reason to ask about its rival."""
+    ours, theirs = density(best), density(rival)
+    alone_regular = ours == 1 and theirs < 1
+    far_ahead = ours >= 0.75 and theirs < 0.75 * ours
+    return alone_regular or far_ahead or rival.equals(best)
 
 
-def _valid(stamp: Stamp) -> bool:
-    if not (stamp.year < 100 or 1000 <= stamp.year < 2200):
-        return False
-    try:
-        datetime.date(stamp.year if stamp.year >= 100 else 2000, stamp.month, stamp.day)
-    except ValueError:
-        return False
-    return True
+def _stated(stamps: Sequence[Stamp]) -> str:
+    """Return the finest frequency in which any of the dates is spelt."""
+    return min({stamp.frequency for stamp in stamps}, key=MONTHS_IN.__getitem__)
 
 
-@functools.lru_cache(maxsize=50_000)
-def readings(value: Cell) -> dict[str, Stamp]:
-    """Return each way of reading a cell as a date; nothing if it is not one."""
-    if isinstance(value, datetime.date):
-        return {_ANY: _day(value)}
-    spelt = _CLOCK.sub("", text(value).lower())
-    if not _PLAIN.fullmatch(spelt):
-        return {}
-    return {name: stamp for name, stamp in _from_tokens(spelt).items() if _valid(stamp)}
+def _days(stamps: Sequence[Stamp]) -> np.ndarray:
+    """Count the days from 1970 to each date."""
+    years, months, days = np.array([stamp[:3] for stamp in stamps]).T
+    months_since_1970 = (_with_centuries(years) - 1970) * 12 + months - 1
+    month_starts = months_since_1970.astype("datetime64[M]").astype("datetime64[D]")
+    return month_starts.astype(np.int64) + days - 1
 
 
 def _with_centuries(years: np.ndarray) -> np.ndarray:
@@ -164,75 +207,18 @@ def _with_centuries(years: np.ndarray) -> np.ndarray:
     short = years < 100
     if not short.any():
         return years
-    run = years[0] + np.concatenate([[0], np.cumsum((np.diff(years) + 50) % 100 - 50)])
+    # From 99 to 00 is one year on, not 99 back: every step is taken as less than 50 years.
+    steps = (np.diff(years) + 50) % 100 - 50
+    unbroken = years[0] + np.concatenate([[0], np.cumsum(steps)])
     if short.all():
-        return run + (datetime.date.today().year - run.max()) // 100 * 100
-    return np.where(short, run + (years - run)[~short][0], years)
+        centuries = (datetime.date.today().year - unbroken.max()) // 100
+        return unbroken + 100 * centuries
+    shift = (years - unbroken)[~short][0]  # A year in four digits fixes the century.
+    return np.where(short, unbroken + shift, years)
 
 
-def _periods(stamps: list[Stamp], frequency: str | None) -> pd.PeriodIndex:
-    """Date the rows at the coarsest frequency that their spacing shows."""
-    years, months, days = np.array([stamp[:3] for stamp in stamps]).T
-    months = (_with_centuries(years) - 1970) * 12 + months - 1
-    days = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) + days - 1
-    steps = np.diff(np.unique(days))
-    stated = {stamp.frequency for stamp in stamps}
-    if not len(steps):
-        code = FREQUENCIES[frequency] if frequency else min(stated)
-    elif np.median(steps) < 25:
-        code = "D"
-    else:
-        step = np.gcd.reduce(np.diff(np.unique(months)))
-        code = "Y" if step % 12 == 0 else "Q" if step % 3 == 0 else "M"
-        if frequency and step % {"M": 1, "Q": 3, "Y": 12}.get(FREQUENCIES[frequency], 1) == 0:
-            code = FREQUENCIES[frequency]
-    return pd.PeriodIndex.from_ordinals(days, freq="D").asfreq(code)
-
-
-def _density(index: pd.PeriodIndex) -> float:
-    return float(index.nunique() / (np.ptp(index.asi8) + 1)) * index.nunique() / len(index)
-
-
-def parse_dates(
-    cells: list[Cell], lines: list[int], place: str, chosen: dict[str, str | None]
-) -> tuple[pd.PeriodIndex, list[str]]:
-    """Return the period of each cell, and notes on how they were read.
-
-    ``chosen`` holds the user's ``date_order`` and ``frequency``, or None for either.
-    """
-    found = [readings(value) for value in cells]
-    names = [name for name in _OPTIONS if any(name in each for each in found)]
-    if all(_ANY in each for each in found):
-        names = [_ANY]
-    elif chosen["date_order"] or chosen["frequency"]:
-        allowed = [n for n in names if chosen[_OPTIONS[n][0]] in (None, _OPTIONS[n][1])]
-        names = allowed if allowed or chosen["date_order"] else names
-    options, misfit = {}, 0
-    for name in names:
-        stamps = [each.get(name) or each.get(_ANY) for each in found]
-        if None in stamps:
-            misfit = max(misfit, stamps.index(None))
-        else:
-            options[name] = _periods([stamp for stamp in stamps if stamp], chosen["frequency"])
-    if not options:
-        raise DataError(
-            f"{place}, line {lines[misfit]}: the date '{text(cells[misfit])}' does not fit the "
-            "spelling or order of the other dates. Write them all alike, as in 1999Q4 or 1999-12."
-        )
-    best, *others = sorted(options, key=lambda name: -_density(options[name]))
-    index, density = options[best], _density(options[best])
-    for rival in others:
-        regular = density == 1 > _density(options[rival])
-        clear = density >= 0.75 and _density(options[rival]) < 0.75 * density
-        if not (regular or clear or options[rival].equals(index)):
-            key = _OPTIONS[best][0]
-            values = " or ".join(dict.fromkeys(_OPTIONS[n][1] for n in (best, rival)))
-            raise DataError(
-                f"{place}: dates such as '{text(cells[-1])}' (line {lines[-1]}) are ambiguous: "
-                f"they can be read as {best} ({index[-1]}) or as {rival} ({options[rival][-1]}). "
-                f"Pass --{key.replace('_', '-')} {values}, or set {key} for this file in the spec."
-            )
-    notes = [] if best == _ANY else [f"Dates were read as {best}."]
-    if any(stamp.year < 100 for each in found for stamp in each.values()):
+def _notes(convention: str, stamps: Sequence[Stamp], index: pd.PeriodIndex) -> list[str]:
+    notes = [] if convention == PLAIN else [f"Dates were read as {convention}."]
+    if any(stamp.year < 100 for stamp in stamps):
         notes.append(f"Two-digit years were read as {index.min().year} to {index.max().year}.")
-    return index, notes
+    return notes

@@ -1,17 +1,27 @@
 """Read numbers written with either decimal mark, with thousands marks and missing marks."""
 
+import functools
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 
-from data_sources.errors import DataError
-from data_sources.reader.sheets import Cell
+import numpy as np
+import pandas as pd
 
-_MISSING = frozenset(
-    ["", ".", "..", "...", "…", "-", "--", "–", "—", ":", "*", "na", "n/a", "n.a.", "n.a", "nan",
-     "nd", "n.d.", "null", "none", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "<na>",
-     "x", "d", "s", "n", "(x)", "(d)", "(s)", "(na)"]
-)  # fmt: skip
+from data_sources.errors import DataError
+from data_sources.reader._cells import Cell
+
+_MISSING_SIGNS = ". .. ... .... … - -- --- – — － : * ***"
+_MISSING_WORDS = "na n/a n.a. n.a nan nd n.d. null none missing <na> x d s n (x) (d) (s) (na)"
+_MISSING = frozenset(["", *_MISSING_SIGNS.split(), *_MISSING_WORDS.split()])
+# A spreadsheet's errors in any language (#DIV/0!, #N/A, #WERT!, Err:502), Eurostat's colon with a
+# flag, and Stata's .a to .z.
+_ALSO_MISSING = re.compile(r"#[¡¿]?[^\W\d][\w/ .]{0,28}[!?]?|err:\d{3}|: ?[a-z@|]{1,4}|\.[a-z]")
+# Marks such as "provisional" and "break" after a number. Those that scale it (k, m, bn) are none.
+_FLAG = re.compile(r"(?<=[\d%])(?: +(?!bn$)[bcdefinprsuz]{1,3}| ?[(\[][a-zA-Z]{1,2}[)\]]| ?[*†]+)$")
+_SIMPLE = re.compile(r"-?\d{1,30}(?:\.\d+)?", re.ASCII)
+_VOTES = 200
 _ORNAMENTS = str.maketrans(
     {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("%$€£¥")
 )
@@ -28,42 +38,71 @@ _PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")
 
 
 def _bare(spelt: str) -> str:
-    spelt = spelt.translate(_ORNAMENTS).strip()
+    spelt = _FLAG.sub("", spelt).translate(_ORNAMENTS).strip()
     return f"-{spelt[1:-1]}" if spelt.startswith("(") and spelt.endswith(")") else spelt
 
 
 def number(value: Cell, decimal: str) -> float | None:
     """Return a cell's value, NaN if it is marked missing, or None if it is not a number."""
     if not isinstance(value, str):
-        return float(value) if isinstance(value, int | float) else None
-    if value.lower() in _MISSING:
+        return float(value) if isinstance(value, int | float) and not math.isinf(value) else None
+    if decimal == "." and _SIMPLE.fullmatch(value):
+        return float(value)
+    if value.lower() in _MISSING or _ALSO_MISSING.fullmatch(value.lower()):
         return math.nan
-    if not (_PATTERNS[decimal].fullmatch(value) or _PATTERNS[decimal].fullmatch(_bare(value))):
+    bare = _bare(value)
+    if not _PATTERNS[decimal].fullmatch(bare):
         return None
-    result = float(_bare(value).translate(_PLAIN[decimal]))
+    result = float(bare.translate(_PLAIN[decimal]))
     return result if math.isfinite(result) else None
 
 
+@functools.lru_cache(maxsize=10_000)
 def is_number(value: Cell) -> bool:
     """Say whether a cell holds a number under either decimal mark."""
     results = (number(value, mark) for mark in _PATTERNS)
     return any(result is not None and not math.isnan(result) for result in results)
 
 
-def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str, place: str) -> str:
-    """Find the decimal mark from the first cell that only one mark explains.
+def read_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Read a vector of cells.
 
-    Cells that the chosen mark does not explain are refused later, as not being numbers.
+    Returns their values, which of them are neither numbers nor marked missing (their value is
+    NaN), and the flags that stood after numbers.
     """
+    codes, distinct = pd.factorize(cells)
+    results = [number(value, decimal) for value in distinct]
+    unread = np.array([result is None for result in results], dtype=bool)
+    values = np.array(results, dtype=float)
+    spelt = (value for value in distinct[~np.isnan(values)] if isinstance(value, str))
+    flags = (_FLAG.search(value) for value in spelt if not value[-1].isdigit())
+    return values[codes], unread[codes], sorted({flag[0].strip() for flag in flags if flag})
+
+
+def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str, place: str) -> str:
+    """Find the decimal mark by a vote among the first cells that only one mark explains.
+
+    Cells that the chosen mark does not explain are reported later, as not being numbers.
+    """
+    votes: Counter[str] = Counter()
     doubt = None
+    examined = 0
     for line, value in cells:
-        if isinstance(value, str) and ("." in value or "," in value):
-            marks = [mark for mark, form in _PATTERNS.items() if form.fullmatch(_bare(value))]
-            if len(marks) == 1:
-                return marks[0]
-            if marks and separator == "," and "." in value:
-                return "."  # Programs that separate with commas write decimal points.
-            doubt = doubt or (marks and (line, value))
+        if not (isinstance(value, str) and ("." in value or "," in value)):
+            continue
+        marks = _marks_that_fit(value)
+        if len(marks) == 1:
+            votes[marks[0]] += 1
+        elif marks and doubt is None:
+            doubt = (line, value)
+        examined += bool(marks)
+        # Programs that separate with commas write decimal points.
+        if len(marks) == 2 and separator == "," and "." in value and not votes:
+            return "."
+        if votes and examined >= _VOTES:
+            break
+    if votes:
+        return votes.most_common(1)[0][0]
     if doubt:
         line, value = doubt
         raise DataError(
@@ -72,3 +111,9 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str, place: str) 
             "or comma, or set decimal for this file in the spec."
         )
     return "."
+
+
+@functools.lru_cache(maxsize=10_000)
+def _marks_that_fit(value: str) -> list[str]:
+    bare = _bare(value)
+    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(bare)]

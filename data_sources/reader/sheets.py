@@ -1,75 +1,56 @@
-"""From the bytes of a text file, workbook or archive to rows of cells."""
+"""From the bytes of a file to sheets, judging its kind by its content and not by its name."""
 
-import codecs
-import csv
+import gzip
 import io
+import re
 import zipfile
-from collections import Counter
-from dataclasses import dataclass, replace
+import zlib
 from pathlib import Path
-from typing import Any
 
 from data_sources.errors import DataError
+from data_sources.reader._cells import Cell, Row, Sheet, cell, lowered, text
+from data_sources.reader._frames import is_stata, parquet_sheet, stata_sheet
+from data_sources.reader._limits import MAX_BYTES, MAX_UNPACKED_TEXT, check_unpacked
+from data_sources.reader._text import text_sheet
+from data_sources.reader._workbooks import choose_sheets, workbook_sheets
 
-MAX_BYTES = 50_000_000
-MAX_ROWS = 500_000
-MAX_COLUMNS = 2_000
-_MAX_UNPACKED = 10 * MAX_BYTES
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+__all__ = [
+    "MAX_BYTES",
+    "Cell",
+    "Row",
+    "Sheet",
+    "cell",
+    "load_sheets",
+    "lowered",
+    "read_bytes",
+    "text",
 ]
 
-Cell = Any
-"""Stripped text, or a number or date from a workbook."""
-Row = tuple[int, list[Cell]]
-"""A line number and the cells on that line."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """The rows of one table that are not blank. ``separator`` is empty for a workbook."""
-
-    file: str
-    name: str
-    rows: list[Row]
-    separator: str = ""
-    form: str = "workbook"
-
-    @property
-    def place(self) -> str:
-        """The file and sheet, for messages."""
-        return f"{self.file}, sheet '{self.name}'" if self.name else self.file
-
-    def find(self, *words: str) -> int | None:
-        """Return the position of the first of the top rows that holds all these headings."""
-        wanted = set(words)
-        top = enumerate(self.rows[:40])
-        return next((i for i, (_, cells) in top if wanted <= set(lowered(cells))), None)
-
-    def narrowed(self, header: int, columns: dict[int, str]) -> "Sheet":
-        """Keep the rows from ``header`` on, and the given columns under new headings."""
-        body = [(line, [cell(row, j) for j in columns]) for line, row in self.rows[header + 1 :]]
-        body = [(line, row) for line, row in body if any(value != "" for value in row)]
-        return replace(self, rows=[(self.rows[header][0], list(columns.values())), *body])
-
-
-def cell(cells: list[Cell], column: int) -> Cell:
-    """Return a cell, or a blank where the row is too short."""
-    return cells[column] if column < len(cells) else ""
-
-
-def text(value: Cell) -> str:
-    """Spell a cell as a spreadsheet would show it."""
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def lowered(cells: list[Cell]) -> list[str]:
-    """Spell a row in lower case."""
-    return [text(value).lower() for value in cells]
+_EXPORT = "Export the table as CSV from the program that made it."
+_UNPACK = "Unpack it, and name the file inside."
+_AS_CSV = "Download the data as CSV, or save the table as CSV."
+# How each file begins, what it is, and the way out.
+_NOT_READ = (
+    (rb"%PDF-", "a PDF document", _AS_CSV),
+    (rb"MATLAB \d", "a MATLAB file", "Save the table as CSV with writetable."),
+    (rb"\$FL[23]@", "an SPSS file", _EXPORT),
+    (rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _EXPORT),
+    (rb"RD[AX][23]\n|X\n\x00\x00\x00", "an R data file", "Save the table with write.csv."),
+    (rb"New MicroTSP Workfile|EViews File", "an EViews workfile", _EXPORT),
+    (rb"\x89HDF|CDF[\x01\x02\x05]", "an HDF5 or netCDF file", _EXPORT),
+    (rb"ARROW1|FEA1", "a Feather file", "Save the table as Parquet or CSV."),
+    (rb"SQLite format", "an SQLite database", _EXPORT),
+    (rb"\x80[\x02-\x05]", "a Python pickle", "Save the table with to_csv or to_parquet."),
+    (rb"\x93NUMPY", "a NumPy file", "Save the table as CSV, with a column of dates."),
+    (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    (rb"BZh\d1AY", "a bzip2 archive", _UNPACK),
+    (rb"\xfd7zXZ", "an xz archive", _UNPACK),
+    (rb"(?s:.{257})ustar", "a tar archive", _UNPACK),
+    (rb"\{\\rtf", "an RTF document", _AS_CSV),
+    (rb'(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*"|\[\s*\[)', "a JSON file", _AS_CSV),
+)
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -80,102 +61,60 @@ def read_bytes(path: Path) -> bytes:
         if path.stat().st_size > MAX_BYTES:
             raise DataError(
                 f"{path} is over the limit of {MAX_BYTES // 10**6} MB. Keep only the columns and "
-                "rows that you need."
+                f"rows that you need, or zip a text file of up to {MAX_UNPACKED_TEXT // 10**6} MB."
             )
         return path.read_bytes()
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
 
-def load_sheets(content: bytes, file: str, encoding: str | None = None) -> list[Sheet]:
-    """Split a file into sheets, judging its kind by its content and not by its name."""
-    if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [_text_sheet(content, file, "", encoding)]
-    from python_calamine import CalamineError, CalamineWorkbook
-
+def load_sheets(
+    content: bytes, file: str, encoding: str | None = None, only: str | None = None
+) -> list[Sheet]:
+    """Split a file into sheets: all of them, or the one that ``only`` names."""
     try:
-        if content.startswith(b"PK"):
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNPACKED_TEXT + 1)
+            check_unpacked(file, len(content), MAX_UNPACKED_TEXT)
+        if content.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(content))
-            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
-                raise DataError(f"{file} unpacks to over the limit of {_MAX_UNPACKED // 10**6} MB.")
-            if members := [name for name in archive.namelist() if name.lower().endswith(".csv")]:
-                return [_text_sheet(archive.read(name), file, name, encoding) for name in members]
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
-        for name in book.sheet_names:
-            page = book.get_sheet_by_name(name)
-            _check_size(file, page.total_height, page.total_width)
-            rows = enumerate(page.to_python(skip_empty_area=False), start=1)
-            sheets.append(Sheet(file, name, _without_blanks(rows)))
-        return sheets
-    except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError) as error:
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                return workbook_sheets(content, file, only, archive)
+            return _archived_sheets(archive, file, encoding, only)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
         raise DataError(
-            f"{file} is a damaged, cut-off or protected workbook ({error}). Save or download it "
-            "again."
+            f"{file} is a damaged, cut-off or protected workbook or archive ({error}). Save or "
+            "download it again."
         ) from None
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbook_sheets(content, file, only)
+    if is_stata(content):
+        return [stata_sheet(content, file)]
+    if content.startswith(b"PAR1") and b"\x00" in content[:1000]:
+        return [parquet_sheet(content, file)]
+    for opening, kind, way_out in _NOT_READ:
+        if re.match(opening, content[:1000]):
+            raise DataError(f"{file} is {kind}, a format that is not read. {way_out}")
+    return [text_sheet(content, file, "", encoding)]
 
 
-def _check_size(file: str, rows: int, columns: int) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS:
+def _archived_sheets(
+    archive: zipfile.ZipFile, file: str, encoding: str | None, only: str | None
+) -> list[Sheet]:
+    """Read each text table in a ZIP archive as a sheet."""
+    members = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
+    tables = [name for name in members if name.lower().endswith((".csv", ".tsv"))]
+    tables = tables or [name for name in members if name.lower().endswith(".txt")]
+    if not tables:
+        kind = "a Word document" if "word/document.xml" in members else "a ZIP archive"
         raise DataError(
-            f"{file} is over the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns. Keep only "
-            "those that you need."
+            f"{file} is {kind} with no CSV file in it (it holds {', '.join(members[:5])}). Unpack "
+            "it and name the file of data, or save the table as CSV."
         )
-
-
-def _without_blanks(rows: Any) -> list[Row]:
-    tidy = ((n, [c.strip() if isinstance(c, str) else c for c in cells]) for n, cells in rows)
-    return [(line, cells) for line, cells in tidy if any(value != "" for value in cells)]
-
-
-def _decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
-    encodings = [encoding] if encoding else [n for mark, n in _MARKS if content.startswith(mark)]
-    if not encodings and content[:200].count(0) > len(content[:200]) / 3:
-        encodings = ["utf-16-le" if content[0] else "utf-16-be"]
-    for name in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            decoded = content.decode(name).lstrip("\ufeff")
-        except (UnicodeError, LookupError):
-            continue
-        if "\x00" not in decoded:
-            return decoded, name
-    raise DataError(
-        f"{file} is neither a workbook nor text in {encoding or 'a known encoding'}. Save it as "
-        "CSV, or name its encoding with --encoding."
-    )
-
-
-def _split(content: str, separator: str) -> list[Row]:
-    reader = csv.reader(
-        io.StringIO(content, newline=None), delimiter=separator, skipinitialspace=True
-    )
-    return _without_blanks((reader.line_num, cells) for cells in reader)
-
-
-def _separator(sample: str) -> str:
-    """Pick the mark that cuts most lines into equally many cells. Commas also mark decimals."""
-    scores = {}
-    for mark in "\t;|,":
-        widths = Counter(len(cells) for _, cells in _split(sample, mark) if len(cells) > 1)
-        scores[mark] = max(widths.values(), default=0)
-    best = max(scores.values())
-    return next((mark for mark, score in scores.items() if score > max(0.7 * best, 1)), " ")
-
-
-def _text_sheet(content: bytes, file: str, name: str, encoding: str | None) -> Sheet:
-    decoded, encoding = _decode(content, file, encoding)
-    if not decoded.strip():
-        raise DataError(f"{file} is empty. Save or download it again.")
-    opening = decoded.lstrip()[:1000].lower()
-    if opening.startswith("<") and any(tag in opening for tag in ("<!doctype", "<html", "<body")):
-        raise DataError(
-            f"{file} is a web page, not data. The download probably failed: get the file again."
-        )
-    _check_size(file, max(decoded.count("\n"), decoded.count("\r")), 0)
-    try:
-        separator = _separator("\n".join(decoded[:1_000_000].splitlines()[:300]))
-        rows = _split(decoded, separator)
-    except csv.Error as error:
-        raise DataError(f"{file} is not a table: {error}. Look for an unclosed quote.") from None
-    _check_size(file, len(rows), max((len(cells) for _, cells in rows), default=0))
-    return Sheet(file, name, rows, separator, f"{encoding} text split at {_SEPARATORS[separator]}")
+    sizes = {name: archive.getinfo(name).file_size for name in choose_sheets(tables, only, file)}
+    check_unpacked(file, sum(sizes.values()), MAX_UNPACKED_TEXT)
+    # Reading only the declared size keeps an archive that understates it within the limit.
+    return [
+        text_sheet(archive.open(name).read(size + 1), file, name, encoding)
+        for name, size in sizes.items()
+    ]

@@ -1,161 +1,167 @@
-"""From a sheet to a clean table of dated numbers."""
+"""A file's series, to be taken by name or all together."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from data_sources.errors import DataError, nearest
-from data_sources.reader._layout import Layout, locate
-from data_sources.reader.dates import FREQUENCIES, frequency_name, parse_dates
-from data_sources.reader.numbers import decimal_mark, number
-from data_sources.reader.sheets import Sheet, cell, text
+from data_sources.reader._cells import Sheet
+from data_sources.reader._labels import is_called
+from data_sources.reader._limits import MAX_CELLS
+from data_sources.reader._series import FileSeries, listing
+from data_sources.reader.choices import FileChoices
+from data_sources.reader.dates import frequency_name
 
-_DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+Reading = FileChoices
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Choices that settle an ambiguous file. None means "work it out".
+def parse_sheet(sheet: "Sheet", choices: FileChoices) -> "Table":
+    """Read one sheet: the former home of `parsing.parse_sheet`."""
+    from data_sources.reader import parsing
 
-    Attributes
-    ----------
-    sheet : str
-        The sheet of a workbook.
-    date_column : str
-        The heading of the dates.
-    date_order : {"day-first", "month-first"}
-        How to read 01/02/2005.
-    frequency : {"daily", "monthly", "quarterly", "annual"}
-        How to read 1999:4, or which rows to take from a file that mixes frequencies.
-    decimal : {"point", "comma"}
-        How to read 1.234.
-    encoding : str
-        Any encoding that Python knows.
-    """
-
-    sheet: str | None = None
-    date_column: str | None = None
-    date_order: str | None = None
-    frequency: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        choices = {
-            "date_order": ["day-first", "month-first"],
-            "frequency": list(FREQUENCIES),
-            "decimal": list(_DECIMALS),
-        }
-        for key, valid in choices.items():
-            if (value := getattr(self, key)) not in (None, *valid):
-                words = " or ".join(word for word in valid if len(word) > 1)
-                raise DataError(f"{key} must be {words}, not '{value}'.{nearest(value, valid)}")
+    return parsing.parse_sheet(sheet, choices)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A file's numbers, and how the file was understood.
+    r"""A file's numbers, and how the file was understood. `read_table` makes it.
 
     Attributes
     ----------
-    frame : DataFrame
-        Floats on a PeriodIndex named ``date``, oldest first. Periods that the file skips are NaN
-        rows, except in daily data.
     place : str
         The file and sheet.
     notes : tuple of str
-        Each choice that was made and each thing that was left out.
+        The layout that was found, each choice that was made and each thing that was left out.
+    cautions : tuple of str
+        Those of the notes that should be read before the numbers are used.
+
+    Examples
+    --------
+    >>> from data_sources.files import parse_file
+    >>> text = b"country,2001,2002\nNorthland,100,102\nSouthland,200,203"
+    >>> table = parse_file(text, "prices.csv", FileChoices())
+    >>> table.names
+    ['Northland', 'Southland']
+    >>> table.column("southland").tolist()
+    [200.0, 203.0]
     """
 
-    frame: pd.DataFrame
+    _series: tuple[FileSeries, ...] = field(repr=False)
     place: str
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
+    _usual_frequency: str | None = field(default=None, repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the series, in the file's order."""
+        return list(dict.fromkeys(each.name for each in self._preferred(list(self._series))))
+
+    @property
+    def labels(self) -> pd.DataFrame:
+        """What the file calls each series: a row for each name, a column for each kind of label."""
+        by_name = {each.name: each.labels for each in self._preferred(list(self._series))}
+        return pd.DataFrame(list(by_name.values()), index=list(by_name)).fillna("")
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """Floats of shape (periods, series) on a PeriodIndex named ``date``, oldest first.
+
+        Periods that the file skips are NaN rows, except in daily data. Series of different
+        frequencies make no frame, and are refused.
+        """
+        series = self._preferred(list(self._series))
+        self._require_one_frequency(series)
+        if all(each.fault for each in series):
+            raise DataError(series[0].fault)
+        return self._assemble(series)
 
     def column(self, name: str) -> pd.Series:
-        """Return the column with this heading, in any letter case."""
-        headings = list(self.frame.columns)
-        matches = [h for h in headings if h == name] or [
-            h for h in headings if h.lower() == name.strip().lower()
+        """Return one series, with its own dates.
+
+        Parameters
+        ----------
+        name : str
+            Its name in any letter case, or enough of its labels, in the file's order, to tell it
+            from the others: ``"USA hpnom"`` for ``"United States hpnom"``.
+
+        Raises
+        ------
+        DataError
+            If no series or several fit the name, or if one of its numbers is mistyped.
+        """
+        matches = self._preferred(self._called(str(name)))
+        if not matches:
+            names = self.names
+            raise DataError(
+                f"{self.place} has no column '{name}'.{nearest(str(name), names[:5_000])} Its "
+                f"columns are: {listing(names, 30)}."
+            )
+        candidates = list(dict.fromkeys(each.name for each in matches))
+        if len(candidates) > 1:
+            raise DataError(
+                f"{self.place}: '{name}' fits {len(candidates):,} series: {listing(candidates)}. "
+                "Give one of these names, or narrow the file with --where COLUMN=VALUE."
+            )
+        self._require_one_frequency(matches)
+        if matches[0].fault:
+            raise DataError(matches[0].fault)
+        return self._assemble(matches).iloc[:, 0]
+
+    @cached_property
+    def _by_lower_name(self) -> dict[str, list[FileSeries]]:
+        by_name = defaultdict(list)
+        for each in self._series:
+            by_name[each.name.lower()].append(each)
+        return dict(by_name)
+
+    def _called(self, name: str) -> list[FileSeries]:
+        """Find the series with this very name, or else in another case, or else by its labels."""
+        alike = self._by_lower_name.get(" ".join(name.lower().split()), [])
+        exact = [each for each in alike if each.name == name]
+        if not alike:
+            return [each for each in self._series if is_called(name, each.labels.values())]
+        return exact or alike
+
+    def _preferred(self, series: list[FileSeries]) -> list[FileSeries]:
+        if self._usual_frequency is None:
+            return series
+        usual = [each for each in series if frequency_name(each.index) == self._usual_frequency]
+        return usual or series
+
+    def _require_one_frequency(self, series: list[FileSeries]) -> None:
+        examples = {each.index.dtype: each for each in reversed(series)}
+        if len(examples) == 1:
+            return
+        kinds = [
+            f"{frequency_name(each.index)} series (such as '{each.name}'"
+            + (f", dated by {each.dated_by})" if each.dated_by else ")")
+            for each in sorted(examples.values(), key=series.index)
         ]
-        if len(matches) != 1:
-            raise DataError(
-                f"{self.place} has no column '{name}'.{nearest(name, headings)} Its columns are: "
-                f"{', '.join(headings[:30])}."
-            )
-        return self.frame[matches[0]]
-
-
-def _headings(sheet: Sheet, layout: Layout) -> dict[int, str]:
-    """Name each column but the dates. Repeated and absent headings get the column's number."""
-    header = layout.header or []
-    width = len(header) if header and sheet.separator else max(len(c) for _, c in layout.body)
-    for line, cells in layout.body:
-        if any(value != "" for value in cells[width:]):
-            raise DataError(
-                f"{sheet.place}, line {line} has {len(cells)} cells under {width} headings. Put "
-                "quotes around numbers that hold the separator, or add the missing heading."
-            )
-    names = {j: " ".join(text(cell(header, j)).split()) for j in range(width)}
-    counts = Counter(names.values())
-    return {
-        j: f"{name} (column {j + 1})" if name and counts[name] > 1 else name or f"column {j + 1}"
-        for j, name in names.items()
-        if j != layout.date_column
-    }
-
-
-def _columns(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[dict[str, list], list[str]]:
-    names = _headings(sheet, layout)
-    cells = ((line, cell(row, j)) for line, row in layout.body for j in names)
-    mark = _DECIMALS.get(reading.decimal or "") or decimal_mark(cells, sheet.separator, sheet.place)
-    columns, notes = {}, ["Commas mark decimals."] if mark == "," else []
-    for j, name in names.items():
-        values = [number(cell(row, j), mark) for _, row in layout.body]
-        words = values.count(None)
-        numbers = sum(value is not None and not np.isnan(value) for value in values)
-        if words > numbers:
-            notes.append(f"Column '{name}' holds text, not numbers, and was left out.")
-        elif words:
-            line, row = layout.body[values.index(None)]
-            raise DataError(
-                f"{sheet.place}, line {line}, column '{name}': '{text(row[j])[:40]}' is not a "
-                f"number with '{mark}' as the decimal mark. Correct it, or leave the cell empty."
-            )
-        elif numbers or cell(layout.header or [], j) != "":
-            columns[name] = values
-    if not columns:
+        options = " or ".join(sorted(frequency_name(each.index) for each in examples.values()))
         raise DataError(
-            f"{sheet.place} has no column of numbers with '{mark}' as the decimal mark."
+            f"{self.place} mixes {' and '.join(kinds)}. Pass --frequency {options}, or set "
+            "frequency for this file in the spec."
         )
-    short = [line for line, row in layout.body if len(row) <= max(names)]
-    if short:
-        notes.append(f"{len(short)} short lines (first: {short[0]}) end in missing values.")
-    return columns, notes
 
-
-def parse_sheet(sheet: Sheet, reading: Reading) -> Table:
-    """Read one sheet, refusing repeated dates and anything that could be read in two ways."""
-    layout = locate(sheet, reading.date_column, reading.frequency)
-    lines = [line for line, _ in layout.body]
-    dates = [cell(row, layout.date_column) for _, row in layout.body]
-    chosen = {"date_order": reading.date_order, "frequency": reading.frequency}
-    index, date_notes = parse_dates(dates, lines, sheet.place, chosen)
-    if index.has_duplicates:
-        period = index[index.duplicated()][0]
-        first, second = np.array(lines)[index == period][:2]
-        raise DataError(
-            f"{sheet.place}: {period} appears twice, on line {first} and line {second}. Keep one "
-            "row for each period."
-        )
-    columns, notes = _columns(sheet, layout, reading)
-    frame = pd.DataFrame(columns, index=index, dtype=float).sort_index()
-    if not index.is_monotonic_increasing:
-        notes.append("Rows were sorted, oldest first.")
-    if frequency_name(index) != "daily":
-        frame = frame.reindex(pd.period_range(index.min(), index.max()))
-        if len(skipped := frame.index.difference(index)):
-            notes.append(f"{len(skipped)} periods have no row (first: {skipped[0]}).")
-    notes = [f"Read as {sheet.form}.", *layout.notes, *date_notes, *notes]
-    return Table(frame.rename_axis("date"), sheet.place, tuple(notes))
+    def _assemble(self, series: list[FileSeries]) -> pd.DataFrame:
+        frequency = series[0].index.freq
+        indexes = {id(each.index): each.index.asi8 for each in series}
+        periods = np.unique(np.concatenate(list(indexes.values())))
+        if frequency_name(series[0].index) != "daily":
+            periods = np.arange(periods[0], periods[-1] + 1)
+        if len(periods) * len(series) > MAX_CELLS:
+            raise DataError(
+                f"{self.place} holds {len(series):,} series over {len(periods):,} periods, which "
+                f"is over the limit of {MAX_CELLS:,} cells. Name the series that you need, or keep "
+                "some with --where COLUMN=VALUE."
+            )
+        rows = {key: np.searchsorted(periods, ordinals) for key, ordinals in indexes.items()}
+        values = np.full((len(series), len(periods)), np.nan)
+        for j, each in enumerate(series):
+            values[j, rows[id(each.index)]] = each.values
+        index = pd.PeriodIndex.from_ordinals(periods, freq=frequency, name="date")
+        return pd.DataFrame(values.T, index, [each.name for each in series], copy=False)

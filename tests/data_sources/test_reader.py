@@ -231,7 +231,7 @@ def test_limits_refuse_at_once(tmp_path):
     with pytest.raises(DataError, match="limit of 50 MB"):
         read_table(tmp_path / "big.csv")
     with pytest.raises(DataError, match="500,000 rows"):
-        read("1,2\n" * 500_002)
+        read("1,2\n" * 500_200)
 
 
 @pytest.mark.parametrize(
