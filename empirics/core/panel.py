@@ -5,54 +5,39 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from empirics.core.cautions import Caution, Code, coded, warn
+from empirics.core.cautions import Caution, Code
 from empirics.core.checks import several, unknown_name
+from empirics.core.dates import CODES as CODES
+from empirics.core.dates import EXAMPLE, is_by_calendar, read_dates, spell
+from empirics.core.dates import periods_per_year as periods_per_year
+from empirics.core.dates import stretch as stretch
+from empirics.core.series import (
+    as_floats,
+    refuse_dates_as_variables,
+    refuse_repeats,
+    with_dates_as_index,
+    with_plain_names,
+)
 from empirics.core.types import Array
+from empirics.core.units import warn_about_units as warn_about_units
 from empirics.errors import EmpiricsError, PanelError
 
 MAX_VARIABLES = 20
 MAX_PERIODS = 20_000
-CODES = {12: "M", 4: "Q", 1: "Y"}
-"""pandas' name of each frequency, by its periods in a year."""
-_PERIODS_PER_YEAR = {code: count for count, code in CODES.items()}
 
 
-def spell(periods: pd.PeriodIndex, most: int = 8) -> str:
-    """List periods for a message. Runs of more than three are written as ranges."""
-    runs = np.split(np.arange(len(periods)), np.flatnonzero(np.diff(periods.asi8) > 1) + 1)
-    words = [
-        f"{periods[run[0]]} to {periods[run[-1]]}" if len(run) > 3
-        else ", ".join(map(str, periods[run]))
-        for run in runs
-    ]  # fmt: skip
-    return ", ".join(words[:most]) + (" and later" if len(words) > most else "")
-
-
-def periods_per_year(index: pd.PeriodIndex) -> int:
-    """Return 12, 4 or 1."""
-    if index.freqstr[0] not in _PERIODS_PER_YEAR:
-        raise PanelError(f"The panel must be monthly, quarterly or annual, not '{index.freqstr}'.")
-    return _PERIODS_PER_YEAR[index.freqstr[0]]
-
-
-def _dates(index: pd.Index) -> pd.PeriodIndex:
-    if isinstance(index, pd.DatetimeIndex) and len(index) > 1 and not index.hasnans:
-        months = index.tz_localize(None).to_period("M")
-        step = np.median(np.abs(np.diff(months.asi8)))
-        if step in (1, 3, 12):
-            return months.asfreq(CODES[12 // int(step)])
-    if isinstance(index, pd.PeriodIndex) and not index.hasnans:
-        return index
-    if len(index) and all(isinstance(v, str) or 1000 <= v < 2200 for v in index if not pd.isna(v)):
-        try:
-            periods = pd.PeriodIndex([pd.Period(str(value)) for value in index])
-            return _dates(periods.to_timestamp()) if periods.freqstr == "D" else _dates(periods)
-        except (ValueError, TypeError):
-            pass
-    raise PanelError(
-        "The panel's index must hold monthly, quarterly or annual dates, for example "
-        "pd.period_range('1960Q1', periods=len(panel), freq='Q')."
-    )
+def as_periods(index: pd.Index, whose: str = "The panel's") -> pd.PeriodIndex:
+    """Return an index as months, quarters or years, in its own order, refusing repeats."""
+    dates = read_dates(index)
+    if isinstance(dates, pd.DatetimeIndex) and len(dates) > 1:
+        raise PanelError(
+            f"{whose} dates must be monthly, quarterly or annual, and these are not. Lower the "
+            "frequency, for example with resample('ME').last()."
+        )
+    if dates is None or not is_by_calendar(dates):
+        raise PanelError(f"{whose} index must hold monthly, quarterly or annual dates, {EXAMPLE}.")
+    refuse_repeats(dates)
+    return dates
 
 
 def _dated(panel: pd.DataFrame, required: Sequence[str]) -> pd.DataFrame:
@@ -64,35 +49,22 @@ def _dated(panel: pd.DataFrame, required: Sequence[str]) -> pd.DataFrame:
             f"The panel has {panel.shape[1]} variables and {len(panel):,} periods. The limits are "
             f"{MAX_VARIABLES} and {MAX_PERIODS:,}: keep fewer."
         )
-    panel = panel.rename(columns=str)
-    if "date" in panel and not isinstance(panel.index, pd.PeriodIndex | pd.DatetimeIndex):
-        panel = panel.set_index("date")
+    panel = with_dates_as_index(with_plain_names(panel))
     for name in required:
-        if name not in panel:
+        if str(name) not in panel:
             raise PanelError(unknown_name("column", name, panel.columns))
-    try:
-        panel = panel.set_axis(_dates(panel.index)).sort_index()
-    except TypeError:
-        panel = panel.set_axis(_dates(pd.Index([])))
-    periods_per_year(panel.index)
-    for kind, labels in (("column", panel.columns), ("period", panel.index)):
-        if labels.has_duplicates:
-            raise PanelError(
-                f"The {kind} {labels[labels.duplicated()][0]} appears twice. Keep one."
-            )
     if panel.empty:
         raise PanelError("The panel is empty.")
-    return panel
+    return panel.set_axis(as_periods(panel.index)).sort_index()
 
 
 def checked_panel(panel: pd.DataFrame, required: Sequence[str] = ()) -> pd.DataFrame:
     """Return a sorted float copy on a PeriodIndex, refusing gaps and absent columns."""
     panel = _dated(panel, required)
+    refuse_dates_as_variables(panel, panel.index)
     dates = pd.period_range(panel.index[0], panel.index[-1], name="date")
-    if any(kind.kind != "f" for kind in panel.dtypes):
-        panel = panel.apply(pd.to_numeric, errors="coerce")
     values = np.full((len(dates), panel.shape[1]), np.nan)
-    values[panel.index.asi8 - dates[0].ordinal] = panel.to_numpy(float, na_value=np.nan)
+    values[panel.index.asi8 - dates[0].ordinal] = as_floats(panel).to_numpy()
     for name, gaps in zip(panel, ~(np.abs(values.T) < 1e100), strict=True):
         if gaps.any():
             raise PanelError(
@@ -107,12 +79,15 @@ def checked_quarters(panel: pd.DataFrame, names: Sequence[str], fewest: int) -> 
     panel = _dated(panel, names)[list(names)]
     if periods_per_year(panel.index) != 4:
         raise PanelError("This model is quarterly: the panel's dates must be quarters.")
-    if (np.diff(panel.index.asi8) != 1).any():
-        raise PanelError("The quarters must follow one another. Leave a missing value empty.")
-    try:
-        panel = panel.astype(float).rename_axis("date")
-    except (TypeError, ValueError):
-        raise PanelError("The panel holds values that are not numbers.") from None
+    if len(absent := pd.period_range(panel.index[0], panel.index[-1]).difference(panel.index)):
+        raise PanelError(
+            f"The quarters must follow one another, and there are no rows for {spell(absent)}. "
+            "Leave a missing value empty."
+        )
+    numbers = as_floats(panel)
+    if (numbers.isna() & panel.notna()).any(axis=None):
+        raise PanelError("The panel holds values that are not numbers.")
+    panel = numbers.rename_axis("date")
     for name, values in panel.items():
         if np.isinf(values).any():
             raise PanelError(f"'{name}' is infinite in {np.isinf(values).idxmax()}.")
@@ -136,7 +111,8 @@ def excluded_periods(
     periods: list[pd.Period] = []
     for name in several(names):
         try:
-            span = pd.Period(str(name))
+            is_year = isinstance(name, float) and name.is_integer()
+            span = pd.Period(f"{name:.0f}" if is_year else str(name))
             periods.extend(pd.period_range(*(span.asfreq(dates.freq, e) for e in ("start", "end"))))
         except (ValueError, AttributeError):
             raise EmpiricsError(
@@ -160,11 +136,6 @@ def pandemic_cautions(dates: pd.PeriodIndex, exclude: Sequence[pd.Period]) -> li
         'The sample includes 2020, whose swings can dominate. exclude = ["2020"] leaves it out.'
     )
     return [Caution(Code.SAMPLE, advice)] if dates[0].year < 2020 <= dates[-1].year else []
-
-
-def stretch(first: object, last: object) -> str:
-    """Write a run of periods."""
-    return str(first) if first == last else f"{first} to {last}"
 
 
 def check_estimable(panel: pd.DataFrame, lags: int, exclude: Sequence[pd.Period] = ()) -> None:
@@ -196,35 +167,3 @@ def check_estimable(panel: pd.DataFrame, lags: int, exclude: Sequence[pd.Period]
             f"The columns are collinear from {span}: an exact linear relation ties {names}, "
             "counting lags and a constant. Leave one of them out."
         )
-
-
-def warn_about_units(
-    panel: pd.DataFrame, logs: Sequence[str], rates: Sequence[str]
-) -> list[Caution]:
-    """Warn where a column does not look like 100 × log, or like percent per period.
-
-    The cautions are returned too, for the result to repeat.
-    """
-    ppy, texts = periods_per_year(panel.index), []
-    for name in logs:
-        yearly = float(np.sqrt(np.mean(np.diff(panel[name].to_numpy()) ** 2) * ppy))
-        if not 0.5 < yearly < 90:
-            texts.append(
-                f"'{name}' typically moves by {yearly:.3g} in a year, which does not look like "
-                "100 × log. Check its transform."
-            )
-    for name in rates:
-        yearly = float(np.abs(panel[name].to_numpy()).mean() * ppy)
-        if ppy > 1 and yearly > (7.5 if "real" in name else 13):
-            texts.append(
-                f"'{name}' averages {yearly / ppy:.3g}% a period in size, or {yearly:.3g}% a year. "
-                f'If it is an annual rate, divide it by {ppy} (transform = "annual_rate").'
-            )
-        elif yearly < 0.15:
-            texts.append(
-                f"'{name}' averages {yearly:.2g} a year in size. If it is a fraction, use percent."
-            )
-    cautions = coded(Code.UNITS, texts)
-    for caution in cautions:
-        warn(caution)
-    return cautions

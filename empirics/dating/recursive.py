@@ -13,6 +13,9 @@ from empirics.core.compiled import kernel
 from empirics.core.types import Array
 
 _TINY = 1e-12
+_STEADY = 1e-8
+"""Changes whose unexplained variance is below this share of their squared mean are a straight line
+with rounding errors."""
 _NONE = -1e300
 """Marks a window without a statistic: a regressor is constant or the fit is perfect."""
 
@@ -53,7 +56,8 @@ def _without_lags(level: Array, change: Array, window: int) -> Array:
             for s in range(end - window + 2):
                 unexplained = xx[s] * yy[s] - xy[s] * xy[s]
                 value = xy[s] * abs(xy[s]) * (sizes[s] - 2) / unexplained
-                score[s] = value if unexplained > _TINY * xx[s] * yy[s] else _NONE
+                rounding = _TINY * yy[s] + _STEADY * sizes[s] * mean_y[s] * mean_y[s]
+                score[s] = value if unexplained > rounding * xx[s] else _NONE
             result[0, end - window + 1] = score[0]
             result[1, end - window + 1] = _largest(score[: end - window + 2])
     return result
@@ -88,8 +92,9 @@ def _with_lags(rows: Array, window: int) -> Array:
         for s in range(starts):
             unexplained = xx[s] * yy[s] - xy[s] * xy[s]
             value = xy[s] * abs(xy[s]) * (end + 1 - s - width) / unexplained
-            defined = unexplained > _TINY * moments[-2, -2, s] * moments[-1, -1, s]
-            score[s] = value if defined else _NONE
+            drift = means[-1, s] + rows[-1, s]
+            rounding = _TINY * moments[-1, -1, s] + _STEADY * (end + 1 - s) * drift * drift
+            score[s] = value if unexplained > rounding * moments[-2, -2, s] else _NONE
         if starts:
             result[0, starts - 1], result[1, starts - 1] = score[0], _largest(score[:starts])
     return result

@@ -16,9 +16,16 @@ def explosive(
     file: Annotated[
         Path | None, typer.Argument(help="Default: the US price-dividend ratio.")
     ] = None,
-    column: Annotated[str | None, option("NAME", "The series to test.")] = None,
+    column: Annotated[list[str] | None, option("NAME", "A series to test. Repeatable.")] = None,
+    log: Annotated[bool, typer.Option("--log", help="Test the logarithm, as for a price.")] = False,
+    aggregate: Annotated[
+        str | None, option("last|mean", "How --frequency lowers the frequency. Default: last.")
+    ] = None,
+    joint: Annotated[
+        bool, typer.Option("--joint", help="Also test the columns together, as a panel.")
+    ] = False,
     min_window: Annotated[int | None, option("N", "Observations in the smallest window.")] = None,
-    lags: Annotated[int, option("N", "Lagged changes in the regression.")] = 0,
+    lags: Annotated[str, option("N|aic|bic", "Lagged changes, or how to choose them.")] = "0",
     min_duration: Annotated[int | None, option("N", "Shortest episode. Default: log T.")] = None,
     method: Annotated[
         str, option("simulation|wild", "Source of critical values.", "--critical")
@@ -26,9 +33,24 @@ def explosive(
     control: Annotated[
         int | None, option("N", "Periods over which false alarms are limited.")
     ] = None,
+    rule: Annotated[str | None, option("bsadf|dallasfed", "How episodes are dated.")] = None,
 ) -> None:
-    """When did a series grow explosively?"""
+    """When did a series grow explosively?
+
+    With --frequency, a daily or monthly series is first brought to that lower frequency.
+    """
     run_study(
-        "explosive", options, file=file, column=column, min_window=min_window, lags=lags,
-        min_duration=min_duration, method=method, control=control,
-    )  # fmt: skip
+        "explosive",
+        options,
+        file=file,
+        column=column,
+        log=log,
+        aggregate=aggregate,
+        joint=joint,
+        min_window=min_window,
+        lags=int(lags) if lags.removeprefix("-").isdecimal() else lags.lower(),
+        min_duration=min_duration,
+        method=method,
+        control=control,
+        rule=rule,
+    )

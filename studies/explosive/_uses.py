@@ -4,7 +4,7 @@ import pandas as pd
 
 from empirics.comparison import recover_explosive
 from empirics.dating import Explosive
-from studies.explosive.command import price_dividend
+from studies.explosive._series import price_dividend
 from studies.inputs.options import Options
 from studies.monitor.readings import Reading, latest_inputs
 from studies.report.steps import flagging, given
@@ -15,7 +15,7 @@ def reading(options: Options) -> Reading:
     """Return BSADF of the price-dividend ratio up to the latest period."""
     data = latest_inputs("explosive", options, only=["price", "dividend", "price_dividend"])
     cautions, draws = list(data.cautions), min(max(options.draws or 2000, 100), 2000)
-    with flagging(cautions, options):
+    with flagging([], options):  # A ratio that has risen is no price in raw levels.
         running = given(vars(options), "seed", "jobs", "progress")
         result = Explosive(price_dividend(data)).fit(draws, **running)
     paths = result.sequences.dropna(subset="bsadf")
