@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from empirics.core.bands import band_of
+from empirics.core.bands import Widening, band_of
 from empirics.core.checks import unknown_name
 from empirics.core.labels import label
 from empirics.core.types import Array
@@ -38,6 +39,16 @@ class Responses:
         4 if a horizon is a quarter, 1 if it is a year, 12 if it is a month.
     units : mapping of str to str
         Axis labels of the variables that are not in percent.
+    limits : tuple of xarray.DataArray, or None
+        The least and the most that any shock of this size could do. With them, each percentile
+        band is widened to hold its mirror image about the estimate, as far as these limits.
+
+    Examples
+    --------
+    >>> paths = np.array([[[1.0, 0.5, 0.25]]])
+    >>> responses = Responses.from_arrays(paths, shocks=["demand"], variables=["growth"])
+    >>> responses.cumulated().paths()["growth"].tolist()
+    [1.0, 1.5, 1.75]
     """
 
     estimate: xr.DataArray
@@ -45,7 +56,7 @@ class Responses:
     level: float = 0.95
     periods_per_year: int = 4
     units: Mapping[str, str] = field(default_factory=dict)
-    widened: bool = False
+    limits: tuple[xr.DataArray, xr.DataArray] | None = None
 
     @classmethod
     def from_arrays(
@@ -81,7 +92,12 @@ class Responses:
         estimate = xr.concat([part.estimate for part in parts], "variable")
         drawn = [p.draws.assign_coords(draw=p.draws["draw"]) for p in parts if p.draws is not None]
         draws = xr.concat(drawn, "variable", join="outer").drop_vars("draw") if drawn else None
-        return replace(parts[0], estimate=estimate, draws=draws)
+        limits = None
+        if parts[0].limits:
+            pairs = [part.limits or (part.estimate, part.estimate) for part in parts]
+            least, most = (xr.concat(side, "variable") for side in zip(*pairs, strict=True))
+            limits = least, most
+        return replace(parts[0], estimate=estimate, draws=draws, limits=limits)
 
     @property
     def shocks(self) -> list[str]:
@@ -106,7 +122,8 @@ class Responses:
     def mapped(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Responses:
         """Internal: apply one change to the estimate and to the draws."""
         draws = None if self.draws is None else change(self.draws)
-        return replace(self, estimate=change(self.estimate), draws=draws)
+        limits = self.limits and (change(self.limits[0]), change(self.limits[1]))
+        return replace(self, estimate=change(self.estimate), draws=draws, limits=limits)
 
     def select(
         self,
@@ -190,12 +207,20 @@ class Responses:
         )
 
     def bands(self) -> tuple[xr.DataArray, xr.DataArray]:
-        """Return the lower and upper pointwise percentile bands; NaN if there are no draws."""
+        """Return the lower and upper edges of the pointwise bands; NaN if there are no draws."""
+        lower, upper = self._edges
+        return self.estimate.copy(data=lower.copy()), self.estimate.copy(data=upper.copy())
+
+    @cached_property
+    def _edges(self) -> list[Array]:
         if self.draws is None:
-            return self.estimate * np.nan, self.estimate * np.nan
-        around = self.estimate.values if self.widened else None
-        lower, _, upper = band_of(self.draws.values, self.level, around)
-        return self.estimate.copy(data=lower), self.estimate.copy(data=upper)
+            return [np.full(self.estimate.shape, np.nan)] * 2
+        widening = None
+        if self.limits:
+            # Scaling by a negative number has swapped the two.
+            least, most = np.sort([limit.values for limit in self.limits], axis=0)
+            widening = Widening(self.estimate.values, least, most)
+        return band_of(self.draws.values, self.level, widening)[::2]
 
     def to_frame(self) -> pd.DataFrame:
         """Return columns ``shock, variable, horizon, estimate, lower, upper`` and ``regime``."""

@@ -1,6 +1,7 @@
 """Pointwise bands from draws."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,24 +10,34 @@ from empirics.core.types import Array
 
 def quantiles_of(draws: Array, probabilities: Sequence[float]) -> list[Array]:
     """Return quantiles along the first axis, leaving out NaN. NumPy's own way is far slower."""
-    ordered = np.sort(draws, axis=0)  # NaN sorts last
-    last = np.maximum((~np.isnan(ordered)).sum(axis=0, keepdims=True) - 1, 0)
+    ordered = np.array(np.moveaxis(draws, 0, -1), order="C")  # Contiguous rows sort fastest.
+    ordered.sort()  # NaN sorts last.
+    last = np.full((*ordered.shape[:-1], 1), ordered.shape[-1] - 1)
+    if np.isnan(ordered[..., -1]).any():
+        last = np.maximum(last - np.isnan(ordered).sum(axis=-1, keepdims=True), 0)
 
     def quantile(probability: float) -> Array:
         position = probability * last
-        below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
-        above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
-        return (below + (above - below) * (position % 1))[0]
+        below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=-1)
+        above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=-1)
+        return (below + (above - below) * (position % 1))[..., 0]
 
     return [quantile(probability) for probability in probabilities]
 
 
-def band_of(draws: Array, level: float, around: Array | None = None) -> list[Array]:
-    """Return the lower edge, median and upper edge along the first axis.
+class Widening(NamedTuple):
+    """An estimate about which a band is mirrored, and the limits that the mirror image keeps to."""
 
-    With an estimate as ``around``, the band is widened to hold its own mirror image about it.
-    """
+    estimate: Array
+    least: Array
+    most: Array
+
+
+def band_of(draws: Array, level: float, widening: Widening | None = None) -> list[Array]:
+    """Return the lower edge, median and upper edge along the first axis."""
     lower, median, upper = quantiles_of(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
-    if around is None:
+    if widening is None:
         return [lower, median, upper]
-    return [np.minimum(lower, 2 * around - upper), median, np.maximum(upper, 2 * around - lower)]
+    estimate, least, most = widening
+    below, above = np.fmax(2 * estimate - upper, least), np.fmin(2 * estimate - lower, most)
+    return [np.minimum(lower, below), median, np.maximum(upper, above)]

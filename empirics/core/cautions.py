@@ -54,22 +54,26 @@ class Code(StrEnum):
 
 
 class Caution(str):
-    """One sentence with its `Code`. It is text, so it prints, joins and compares as text does."""
+    """One sentence with its `Code`. It is text, so it prints, joins and compares as text does.
+
+    A report merges the cautions about stand-ins that name a ``subject``, such as "TFP".
+    """
 
     code: Code
+    subject: str
 
-    def __new__(cls, code: Code, text: str) -> Caution:
+    def __new__(cls, code: Code, text: str, subject: str = "") -> Caution:
         """Attach a code to a sentence."""
         caution = super().__new__(cls, text)
-        caution.code = code
+        caution.code, caution.subject = code, subject
         return caution
 
-    def __reduce__(self) -> tuple[type[Caution], tuple[Code, str]]:
-        return Caution, (self.code, str(self))
+    def __reduce__(self) -> tuple[type[Caution], tuple[Code, str, str]]:
+        return Caution, (self.code, str(self), self.subject)
 
     def about(self, subject: object) -> Caution:
         """Return the same caution as "subject: sentence"."""
-        return Caution(self.code, f"{subject}: {self}")
+        return Caution(self.code, f"{subject}: {self}", self.subject)
 
 
 def coded(code: Code, texts: Iterable[str]) -> list[Caution]:

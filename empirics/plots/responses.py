@@ -35,6 +35,10 @@ def plot_responses(
         if not responses.regimes:
             curves[name or "Estimate"] = responses
 
+    arrays = {
+        name: [values.values for values in (curve.estimate, *curve.bands())]
+        for name, curve in curves.items()
+    }
     first = next(iter(sets.values()))
     count = len(first.variables)
     columns = 2 if count in (2, 4) else 4 if count in (7, 8) else 3
@@ -47,13 +51,12 @@ def plot_responses(
         for position, (name, curve) in enumerate(curves.items()):
             if variable not in curve.variables:
                 continue
-            own = curve.select(variables=[variable])
-            path, style = own.estimate.values.ravel(), line(position)
+            row, style = curve.variables.index(variable), line(position)
+            path, lower, upper = (values[..., row, :].ravel() for values in arrays[name])
             horizons = range(len(path))
             (entries[name],) = axes.plot(horizons, path, zorder=3, **style)
-            if own.draws is not None:
-                lower, upper = (edge.values.ravel() for edge in own.bands())
-                key = f"{own.level:.0%} band" + (f": {name}" if len(curves) > 1 else "")
+            if curve.draws is not None:
+                key = f"{curve.level:.0%} band" + (f": {name}" if len(curves) > 1 else "")
                 entries[key] = axes.fill_between(
                     horizons, lower, upper, linestyle=style["linestyle"], linewidth=0.6,
                     facecolor=(style["color"], 0.08 if position else 0.18),

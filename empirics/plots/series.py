@@ -63,8 +63,8 @@ class Chart:
 
 def years(index: pd.Index) -> Array:
     """Place each period at its middle, in years. A numeric index is left as it is."""
-    if isinstance(index, pd.DatetimeIndex) or getattr(index, "freqstr", "") == "D":
-        return np.asarray(index.year + (index.dayofyear - 0.5) / 366)
+    if isinstance(index, pd.DatetimeIndex) or getattr(index, "freqstr", "")[:1] in ("D", "W"):
+        return np.asarray(index.year + (index.day_of_year - 0.5) / 366)
     if not isinstance(index, pd.PeriodIndex):
         return np.asarray(index, dtype=float)
     first, last = index.asfreq("M", "start").asi8, index.asfreq("M", "end").asi8

@@ -1,4 +1,4 @@
-"""Three bootstraps of a VAR's residuals, with Kilian's (1998) correction for bias."""
+"""Bootstraps of a VAR's residuals, with Kilian's (1998) correction for bias."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,6 +18,8 @@ _BIAS_STREAM = 1
 _BIAS_DRAWS = 1000
 """The first stage makes this many draws, or as many as the second if that is fewer."""
 _BISECTIONS = 7
+_LOCAL_TO_UNITY = 1.5
+"""In T observations, a root below 1 + this / T counts as a unit root."""
 
 Chunk = tuple[int, int]
 """A chunk's number, which keys its random stream, and the draws in it."""
@@ -52,17 +54,17 @@ def resample(
     return drawn[:, :periods], blocks.take(picks, axis=0).reshape(count, -1)[:, :periods]
 
 
-def correct_bias(slopes: Array, bias: Array) -> Array:
-    """Subtract the bias from a stack of slopes, as far as each stays stable (Kilian 1998).
+def correct_bias(slopes: Array, bias: Array, largest_root: float = 1.0) -> Array:
+    """Subtract the bias from a stack of slopes, as far as its roots stay below a limit.
 
-    Slopes that are already unstable are left as they are.
+    Slopes that are already past it are left as they are. Kilian's (1998) limit is 1.
     """
 
     def is_stable(which: Array, shares: Array) -> Array:
-        return algebra.converges(slopes[which] - shares[:, None, None] * bias)
+        return algebra.converges(slopes[which] - shares[:, None, None] * bias, 1 / largest_root)
 
     shares = np.zeros(len(slopes))
-    stable = np.flatnonzero(algebra.converges(slopes))
+    stable = np.flatnonzero(algebra.converges(slopes, 1 / largest_root))
     shares[stable] = is_stable(stable, np.ones(len(stable)))
     short = stable[shares[stable] == 0]
     for step in 0.5 ** np.arange(1, _BISECTIONS + 1):
@@ -82,8 +84,8 @@ class Bootstrap:
         What ``fit`` gave on the sample.
     fit : callable
         The estimator, from a stack of samples to a stack of estimates.
-    method : {"kilian", "wild", "block"}
-        Residuals are drawn independently, given random signs, or drawn in blocks.
+    method : {"kilian", "persistent", "wild", "block"}
+        Residuals are drawn independently (the first two), given random signs, or drawn in blocks.
     bias : ndarray, optional
         Of the slopes. With it, samples come from the corrected VAR and each draw is corrected.
     """
@@ -101,6 +103,16 @@ class Bootstrap:
     def _lags(self) -> int:
         return len(self.series) - len(self.used)
 
+    def _corrected(self, slopes: Array) -> Array:
+        """Subtract the bias. ``persistent`` lets that reach roots that a sample cannot tell from 1.
+
+        A present value hangs on the largest root, which least squares puts too low. Draws that all
+        stop short of 1 understate how little the sample says about it.
+        """
+        assert self.bias is not None
+        slack = _LOCAL_TO_UNITY / len(self.used) if self.method == "persistent" else 0
+        return correct_bias(slopes, self.bias, 1 + slack)
+
     @cached_property
     def _errors(self) -> Array:
         """The residuals, enlarged because fitting makes them smaller than the errors."""
@@ -114,7 +126,7 @@ class Bootstrap:
         """The VAR from which the samples come."""
         if self.bias is None:
             return self.estimate
-        slopes = correct_bias(self.estimate.slopes[None], self.bias)[0]
+        slopes = self._corrected(self.estimate.slopes[None])[0]
         data = algebra.regression(self.series, self._lags, self.used, self.exogenous)
         return algebra.completed(data, slopes, self.estimate.covariance)
 
@@ -139,5 +151,5 @@ class Bootstrap:
         samples, rows = self._samples(STREAM, chunk)
         fitted = corrected = self.fit(samples)
         if self.bias is not None:
-            corrected = fitted._replace(slopes=correct_bias(fitted.slopes, self.bias))
+            corrected = fitted._replace(slopes=self._corrected(fitted.slopes))
         return corrected, rows, lambda: algebra.residuals(samples, fitted, self.exogenous)

@@ -16,9 +16,10 @@ from empirics.errors import EmpiricsError, PanelError
 from empirics.identification.scheme import Scheme
 from empirics.identification.settings import Criterion, SignRule, as_horizon
 from empirics.identification.tang_zhang import bubble_sequence
+from empirics.var._banding import Banding
 from empirics.var._bubble_result import BubbleShocks
+from empirics.var._bubble_wording import about_coverage
 from empirics.var._identify import Identification
-from empirics.var._shocks import Banding
 from empirics.var._specification import Autoregression
 from empirics.var.estimation import Bands
 
@@ -94,7 +95,7 @@ class BubbleVAR(Autoregression):
     band: tuple[float, float] = AUTOMATIC
     sign: SignRule = "cumulative"
     controls: Sequence[str] = ()
-    threshold: float = 20.0
+    threshold: float = 10.0
     tfp: str | None = "tfp"
     output: str | None = "gdp"
     firms: str | None = "firms"
@@ -170,16 +171,18 @@ class BubbleVAR(Autoregression):
         ----------
         draws : int
             For the bands. 0 gives the estimates alone.
-        bands : {"kilian", "wild", "block", "posterior", "flat"}, optional
-            A bootstrap with independent, sign-flipped or blocks of residuals, corrected for the
-            bias of least squares as in Kilian (1998); or a posterior. That is under the prior of
-            Sims and Zha (1998) in levels and under the form's own in ratios, or under a flat one.
-            Default: ``kilian`` for least squares, and ``posterior`` for a shrunk estimate.
+        bands : {"persistent", "kilian", "wild", "block", "posterior", "flat"}, optional
+            The first four are bootstraps, corrected for the bias of least squares: as far as a
+            unit root, or short of one as in Kilian (1998), with independent, sign-flipped or
+            blocks of residuals. ``posterior`` is under the prior of Sims and Zha (1998) in levels
+            and under the form's own in ratios, and ``flat`` under a flat prior. Default:
+            ``posterior`` for a shrunk estimate, and otherwise ``persistent``, or ``kilian`` with
+            ``sign="impact"``.
         level : float
             Probability that a pointwise band covers.
         widened : bool, optional
-            Whether the responses' bands are widened; see `Responses`. Default: yes, except with
-            ``sign="impact"``, which gives the paper's percentile bands.
+            Whether each band of the responses and shares also holds its mirror image about the
+            estimate. Default: yes, except that ``sign="impact"`` gives the paper's percentiles.
         seed : int
             The results depend on it, and not on ``jobs``.
         jobs : int, optional
@@ -197,11 +200,16 @@ class BubbleVAR(Autoregression):
         identification = Identification(
             estimation, model.scheme(), columns, model.present_value(), model.horizon
         ).valued(model.panel)
+        as_in_paper = model.sign == "impact"
         method = bands or estimation.default_bands
+        if bands is None and method == "kilian" and not as_in_paper:
+            method = "persistent"
         if widened is None:
-            widened = model.sign != "impact" and estimation.is_centred(method)
+            widened = not as_in_paper and estimation.is_centred(method)
         banding = Banding(as_level(level), widened)
         point = identification.point()
         drawn = identification.draw(point, draws, method, seed, jobs, progress)
         cautions = [*model._odd_units, *model.sample_cautions(estimation)]
+        if drawn:
+            cautions += about_coverage(model.form, method, widened)
         return BubbleShocks(model, identification, point, drawn, banding, cautions)

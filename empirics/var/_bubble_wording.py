@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from empirics.core.cautions import Caution, Code
+from empirics.core.cautions import Caution, Code, coded
 from empirics.core.panel import periods_per_year
 from empirics.core.units import as_percent
 from empirics.dating.spells import in_words
@@ -91,3 +91,25 @@ def _about_discount(model: BubbleVAR) -> list[Caution]:
         f'discount = "yield" sets it to {fitting:.4f}.'
     )
     return [Caution(Code.MISFIT, text)]
+
+
+def about_coverage(form: str, bands: str, widened: bool) -> list[Caution]:
+    """Say where such bands fall short, as ``benchmarks/band_coverage.py`` measures it."""
+    texts = []
+    if bands == "wild":
+        texts.append(
+            "The wild bootstrap hardly varies the shocks' sizes, so its bands on impact are too "
+            'narrow. bands = "block" allows for changing variances without this.'
+        )
+    if not widened or (form == "levels" and bands != "persistent"):
+        texts.append(
+            "In simulations, bands of this kind miss the price's impact or the responses of output "
+            'far more often than their level says. The default ones, with sign = "cumulative", '
+            "do better."
+        )
+    elif form == "levels":
+        texts.append(
+            "In simulations, the levels form's 95% bands can cover as little as SHORT of the time "
+            "for the responses of output and firms, and for output's share."
+        )
+    return coded(Code.COVERAGE, texts)

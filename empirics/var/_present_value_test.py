@@ -31,7 +31,9 @@ if TYPE_CHECKING:
 
 _STREAM = 3
 _MAX_DRAWS = 100_000
-_EXPLOSIVE = 1.02
+_SLACK = 0.1
+"""A root of 1 / Λ is natural when the present value is imposed. Past it by this much, none is."""
+_MOST_AUTOCORRELATION = 0.45
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +46,12 @@ class PresentValueTest(Result):
         The share, from 0 to 1, of the variance of excess returns that the VAR's lags forecast.
     p_value : float
         How often samples in which the present value holds give as large a share.
+    p_value_averaged : float
+        The same for a test that skips a period. Use it where prices are averages over each period,
+        as Shiller's are, because averaging alone makes the next return forecastable.
+    is_informative : bool
+        False where no stable VAR near the data meets the present value. Both p-values are then
+        1, which says nothing about the gap.
     null : ndarray, shape (draws,)
         The statistic in those samples.
 
@@ -58,17 +66,22 @@ class PresentValueTest(Result):
 
     statistic: float
     p_value: float
+    p_value_averaged: float
+    is_informative: bool
     null: Array
-    _root: float
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
-        strengths = ((0.01, "strong evidence"), (0.05, "evidence"), (0.1, "weak evidence"))
-        verdict = next((words for edge, words in strengths if self.p_value <= edge), "no evidence")
+        if not self.is_informative:
+            return [
+                "The test for a gap has no answer here: a VAR that meets "
+                "the present value in these data explodes."
+            ]
         return [
-            f"There is {verdict} of a gap (p = {self.p_value:.3f}): past data forecast "
-            f"{self.statistic:.0%} of the variance of excess returns, where chance alone gives "
-            f"{np.median(self.null):.0%}."
+            f"There is {_strength(self.p_value)} of a gap (p = {self.p_value:.3f}): past data "
+            f"forecast {self.statistic:.0%} of the variance of excess returns, where chance alone "
+            f"gives {np.median(self.null):.0%}. If prices are averages over each period, there is "
+            f"{_strength(self.p_value_averaged)} (p = {self.p_value_averaged:.3f})."
         ]
 
     def cautions(self) -> list[Caution]:
@@ -77,28 +90,29 @@ class PresentValueTest(Result):
             "The test cannot tell a bubble from a risk premium that moves, and it cannot see a "
             "bubble that earns the normal return."
         )
-        cautions = [Caution(Code.INTERPRETATION, text)]
-        if self._root > _EXPLOSIVE:
-            text = (
-                f"Imposing the present value makes the VAR explosive (largest root "
-                f"{self._root:.3f}), so the p-value is rough."
-            )
-            cautions.append(Caution(Code.EXPLOSIVE, text))
-        return cautions
+        return [Caution(Code.INTERPRETATION, text)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return ``present_value_test``: ``statistic, p_value, draws``."""
-        row = {"statistic": self.statistic, "p_value": self.p_value, "draws": len(self.null)}
+        """Return ``present_value_test``, one row with the attributes and the number of draws."""
+        names = ("statistic", "p_value", "p_value_averaged", "is_informative")
+        row = {name: getattr(self, name) for name in names} | {"draws": len(self.null)}
         return {"present_value_test": pd.DataFrame([row])}
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Any = None) -> Figure:
         """Draw the statistic's distribution when the present value holds, and its value."""
         from empirics.plots.distributions import plot_distributions
 
+        if not self.is_informative:
+            raise EmpiricsError(self.findings()[0])
         title = "Share of excess returns forecast by chance; the line marks the data's"
-        figure = plot_distributions({"": pd.DataFrame({title: self.null})})
-        figure.axes[0].axvline(self.statistic, color="black")
+        figure = plot_distributions({"": pd.DataFrame({title: self.null})}, ax=ax)
+        np.ravel(figure.axes if ax is None else ax)[0].axvline(self.statistic, color="black")
         return figure
+
+
+def _strength(p_value: float) -> str:
+    strengths = ((0.01, "strong evidence"), (0.05, "evidence"), (0.1, "weak evidence"))
+    return next((words for edge, words in strengths if p_value <= edge), "no evidence")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,12 +136,25 @@ class _ExcessReturn:
     def values(self, data: algebra.Regression) -> Array:
         return data.outcomes @ self.now + data.regressors @ self.before
 
-    def forecastable(self, data: algebra.Regression) -> Array:
-        """Return the R² of ξ on the lags, for each sample of a stack."""
+    def statistics(self, data: algebra.Regression) -> Array:
+        """Return the R² of ξ on the lags, and the statistic that skips a period: shape (..., 2).
+
+        Averaging makes ξ a first-order moving average (Working 1960). The second statistic is the
+        Wald test on lags a period older, with the covariance that such an error implies.
+        """
         returns = self.values(data)[..., None]
-        # An orthogonal factorisation, since simulated lags can be all but collinear.
-        triangle: Any = np.linalg.qr(np.concatenate([data.regressors, returns], axis=-1), mode="r")
-        return 1 - triangle[..., -1, -1] ** 2 / np.sum(returns**2, axis=(-2, -1))
+        basis = _orthonormal(data.regressors)
+        total = np.sum(returns**2, axis=(-2, -1))
+        forecast = np.sum((basis.mT @ returns) ** 2, axis=(-2, -1)) / total
+
+        older, later = basis[..., :-1, :], returns[..., 1:, :]
+        rho = np.sum(later * returns[..., :-1, :], axis=(-2, -1)) / total
+        rho = rho.clip(-_MOST_AUTOCORRELATION, _MOST_AUTOCORRELATION)[..., None, None]
+        adjacent = older[..., 1:, :].mT @ older[..., :-1, :]
+        spread = np.eye(basis.shape[-1]) + rho * (adjacent + adjacent.mT)
+        score = older.mT @ later
+        wald = (score.mT @ np.linalg.solve(spread, score))[..., 0, 0] / total
+        return np.stack([forecast, wald], axis=-1)
 
     def unforecastable(self, data: algebra.Regression) -> algebra.Estimate:
         """Fit the VAR under the restriction that ξ cannot be forecast.
@@ -138,6 +165,13 @@ class _ExcessReturn:
         slopes = np.linalg.lstsq(regressors, data.outcomes)[0][:-1].T
         errors = data.outcomes - data.regressors @ slopes.T
         return algebra.completed(data, slopes, errors.T @ errors / data.observations)
+
+
+def _orthonormal(regressors: Array) -> Array:
+    """Return orthonormal columns with the same span, which may be all but collinear."""
+    scaled = regressors / np.linalg.norm(regressors, axis=-2, keepdims=True)
+    moments = scaled.mT @ scaled + 1e-12 * np.eye(scaled.shape[-1])
+    return scaled @ np.linalg.inv(np.linalg.cholesky(moments)).mT
 
 
 def present_value_test(
@@ -157,16 +191,14 @@ def present_value_test(
         rng = generator(seed, _STREAM, chunk[0])
         drives = null.constant + _bootstrap.resample(errors, used, "wild", chunk[1], rng)[0]
         samples = algebra.simulate(null.slopes, series[:lags], drives)
-        return excess.forecastable(algebra.regression(samples, lags, None if used.all() else used))
+        return excess.statistics(algebra.regression(samples, lags, None if used.all() else used))
 
-    with np.errstate(all="ignore"):
-        shares = np.concatenate(run_tasks(simulated, estimation.chunks(draws), jobs=jobs))
-    if not np.isfinite(shares).all():
-        raise EmpiricsError(
-            "Samples in which the present value holds explode, so the test has no result. Try "
-            "fewer lags or variables."
-        )
-    statistic = float(excess.forecastable(data))
-    p_value = (1 + np.sum(shares >= statistic)) / (1 + draws)
-    root = float(algebra.largest_root(algebra.companion(null.slopes)))
-    return PresentValueTest(statistic, float(p_value), shares, root)
+    observed = excess.statistics(data)
+    root = algebra.largest_root(algebra.companion(null.slopes))
+    if root > 1 / model.discount + _SLACK:
+        return PresentValueTest(float(observed[0]), 1.0, 1.0, False, np.full(draws, np.nan))
+    by_chance = np.concatenate(run_tasks(simulated, estimation.chunks(draws), jobs=jobs))
+    plain, averaged = (1 + np.sum(~(by_chance < observed), axis=0)) / (1 + draws)
+    return PresentValueTest(
+        float(observed[0]), float(plain), float(averaged), True, by_chance[:, 0]
+    )

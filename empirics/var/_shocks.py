@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,6 +18,7 @@ from empirics.core.result import Result
 from empirics.core.types import Array
 from empirics.responses import Responses
 from empirics.var import _wording
+from empirics.var._banding import Banding
 from empirics.var._identify import Draws, Effects, Identification
 
 if TYPE_CHECKING:
@@ -34,13 +34,6 @@ class Measure(NamedTuple):
     lower: float
     upper: float
     median: float
-
-
-class Banding(NamedTuple):
-    """The probability that a band covers, and whether it is widened; see `Responses.widened`."""
-
-    level: float
-    widened: bool
 
 
 class IdentifiedShocks(Result):
@@ -106,13 +99,18 @@ class IdentifiedShocks(Result):
     def responses(self) -> Responses:
         """Responses of every variable, with ``fundamental`` and ``gap`` where there is a price."""
         drawn = self._draws.kept.responses if self._draws else None
-        return replace(self._labelled(self._point.responses, drawn), widened=self._banding.widened)
+        return self._banded("responses", self._labelled(self._point.responses, drawn))
 
     @cached_property
     def variance_shares(self) -> pd.DataFrame:
         """Columns ``shock, variable, horizon, share, lower, upper``: 0 to 1, lags 0 to horizon."""
         drawn = self._draws.kept.shares if self._draws else None
-        return self._table(self._labelled(self._point.shares, drawn), "share")
+        return self._table(
+            self._banded("shares", self._labelled(self._point.shares, drawn)), "share"
+        )
+
+    def _banded(self, part: str, labelled: Responses) -> Responses:
+        return self._banding.applied(labelled, part, self._draws.kept if self._draws else None)
 
     def _table(self, values: Responses, name: str) -> pd.DataFrame:
         table = values.to_frame().rename(columns={"estimate": name})
@@ -125,9 +123,8 @@ class IdentifiedShocks(Result):
         estimate = self._point.at(part, shock, variable)[0, horizon]
         if not self._draws:
             return Measure(float(estimate), np.nan, np.nan, np.nan)
-        drawn = self._draws.kept.at(part, shock, variable)[:, horizon]
-        around = estimate if self._banding.widened and part == "responses" else None
-        lower, median, upper = band_of(drawn, self._banding.level, around)
+        place = part, self._draws.kept, shock, variable, horizon
+        lower, median, upper = self._banding.edges(estimate, *place)
         return Measure(*map(float, (estimate, lower, upper, median)))
 
     def paths(self, shock: str) -> tuple[Array, list[str]]:
@@ -210,7 +207,9 @@ class IdentifiedShocks(Result):
 
     def about_bands(self) -> str:
         """Internal: say where the bands come from."""
-        return _wording.about_bands(self._estimation, self._draws, *self._banding)
+        return _wording.about_bands(
+            self._estimation, self._draws, self._banding.level, self._banding.widened
+        )
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""

@@ -18,9 +18,14 @@ from empirics.var import _bootstrap, sims_zha
 from empirics.var._conjugate import Minnesota, NormalWishart
 from empirics.var._form import Levels, Ratio
 
-Bands = Literal["kilian", "wild", "block", "posterior", "flat"]
+Bands = Literal["kilian", "persistent", "wild", "block", "posterior", "flat"]
 Shrinkage = Literal["auto", "none"] | float
-_BOOTSTRAPS = {"kilian": "bootstrap", "wild": "wild bootstrap", "block": "moving-block bootstrap"}
+_BOOTSTRAPS = {
+    "kilian": "bootstrap",
+    "persistent": "bootstrap",
+    "wild": "wild bootstrap",
+    "block": "moving-block bootstrap",
+}
 
 
 class Drawn(NamedTuple):
@@ -125,6 +130,8 @@ class Estimation:
             return f"the {_BOOTSTRAPS[bands]} of the shrunk estimate"
         if bands == "kilian":
             return "Kilian's bias-corrected bootstrap-after-bootstrap"
+        if bands == "persistent":
+            return "the bias-corrected bootstrap that allows a unit root"
         if bands in _BOOTSTRAPS:
             return f"the bias-corrected {_BOOTSTRAPS[bands]}"
         if not isinstance(self.form, Ratio) and bands == "posterior":

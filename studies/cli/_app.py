@@ -84,7 +84,9 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
         def wrapper(**values: Any) -> None:
             common = {name: values.pop(name) for name in names}
             reading = {name: value for name in READING if (value := common.pop(name, None))}
-            with refusing():
+            from studies.inputs.sources import one_run
+
+            with refusing(), one_run():
                 if "where" in reading:
                     reading["where"] = _conditions(reading["where"])
                 command(Options(**common, reading=reading), **values)

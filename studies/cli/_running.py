@@ -127,6 +127,7 @@ def repeat(path: Path, options: Options, data: str | None) -> None:
     if ":" in arguments.get("name", ""):
         raise StudyError(f"{path} names a model in a Python file. Run that command yourself.")
     stored |= {name: Path(stored[name]) for name in ("spec", "panel") if stored[name]}
+    stored["repeating"] = tuple(origin["series"] for origin in inputs)
     stored |= {"data": data, "vintage": None} if data else {}
     out = options.out or Path("reports", "repeat")
     report = run(study, replace(options, **stored, out=out), inputs, **arguments)

@@ -48,9 +48,7 @@ def _past(options: Options, readings: dict[str, Reading], dates: pd.PeriodIndex)
         (name, when) for when in dates for name, r in readings.items()
         if when.asfreq("M", "end") <= r.values.index[-1].asfreq("M", "end")
     ]  # fmt: skip
-    # Workers elsewhere open the data themselves, which is quicker than sending them every file.
-    sources = {} if options.scheduler else options.sources
-    progress, options = options.progress, replace(options, progress=None, sources=sources)
+    progress, options = options.progress, replace(options, progress=None)
     with collecting():
         rows = run_tasks(read, tasks, jobs=options.jobs, progress=progress, stage="Backtest")
     return pd.DataFrame(rows, columns=["method", "as_of", "date", "value", "bubbly", "problem"])
