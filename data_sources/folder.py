@@ -7,11 +7,12 @@ import pandas as pd
 
 from data_sources.errors import DataError
 from data_sources.providers import Contents, contents_of, split
+from data_sources.providers.markets import ConflictError
+from data_sources.reader.choices import FileChoices
 from data_sources.reader.sheets import load_sheets, read_bytes
-from data_sources.reader.table import Reading
 from data_sources.source import Found, Source, absent, digest, from_provider
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".zip"}
+_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".zip", ".dta"}
 _MAX_FILES = 2_000
 
 
@@ -53,8 +54,8 @@ class Folder(Source):
         The files that are in no provider's layout.
     """
 
-    def __init__(self, path: Path, reading: Reading | None = None) -> None:
-        self._path, self._reading = path, reading or Reading()
+    def __init__(self, path: Path, choices: FileChoices | None = None) -> None:
+        self._path, self._choices = path, choices or FileChoices()
         self._files: dict[str, list[_File]] = {}
         self._spelling: dict[str, str] = {}
         self._unreadable: dict[Path, DataError] = {}
@@ -66,8 +67,8 @@ class Folder(Source):
         name = file.relative_to(self._path).as_posix()
         try:
             content = read_bytes(file)
-            sheets = load_sheets(content, str(file), self._reading.encoding)
-            recognised = contents_of(sheets, self._reading)
+            sheets = load_sheets(content, str(file), self._choices.encoding)
+            recognised = contents_of(sheets, self._choices)
         except DataError as error:
             self._unreadable[file], recognised = error, []
         if not recognised:
@@ -87,11 +88,14 @@ class Folder(Source):
         """Return a series from the best file that holds it."""
         provider, series = split(identifier)
         identifier = provider.identifier(series)
-        if usual := provider.download_for(series):
-            for file, error in self._unreadable.items():
-                if file.stem.lower() == Path(usual.file).stem.lower():
-                    raise error
-        if identifier.lower() not in self._files:
+        is_absent = identifier.lower() not in self._files
+        usual = provider.download_for(series)
+        for file, error in self._unreadable.items():
+            if usual and file.stem.lower() == Path(usual.file).stem.lower():
+                raise error
+            if is_absent and provider.selects and isinstance(error, ConflictError):
+                raise error
+        if is_absent:
             raise absent(identifier, str(self._path), self._spelling.values())
         files = sorted(self._files[identifier.lower()], key=lambda file: file.name)
         offers = [

@@ -128,7 +128,7 @@ class Live(Source):
 
     def _through_cache(self, request: Request) -> _Parsed:
         entry = None if self._cache == "off" else disk_cache.load(request.key)
-        kept = entry and _Parsed(entry, request.read(entry.address, entry.content))
+        kept = _Parsed(entry, request.read(entry.address, entry.content)) if entry else None
         if kept and self._cache == "use" and kept.entry.age < _FRESH:
             return kept
         try:
@@ -153,11 +153,9 @@ class Live(Source):
 
     def _download(self, request: Request, kept: _Parsed | None) -> _Parsed:
         """Download a file, and refuse one that is cut off or older than the cached copy."""
-        address, content = request.fetch(self._fetcher)
+        address, content, parts = request.fetch(self._fetcher)
+        fresh = _Parsed(Entry(content, address, datetime.now(UTC)), parts)
         try:
-            fresh = _Parsed(
-                Entry(content, address, datetime.now(UTC)), request.read(address, content)
-            )
             last = fresh.last
         except DataError as error:
             raise DownloadError(str(error)) from None

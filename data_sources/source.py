@@ -96,6 +96,11 @@ def from_provider(provider: Provider, part: Contents, series: str, file: str, sh
     identifier = provider.identifier(part.names[series.lower()])
     values = observed(part.column(series), part.table.place)
     remarks = part.remarks.get(series.lower(), ())
+    remarks += tuple(
+        Remark(Topic.OTHER, f"{part.table.place}: {caution}")
+        for caution in part.table.cautions
+        if f"'{values.name}'" in caution
+    )
     details = {"notice": provider.notice} if provider.notice else {}
     for remark in remarks:
         if remark.topic is Topic.ESTIMATED and remark.last is None:

@@ -18,8 +18,8 @@ from data_sources.providers import (
     wuxia,
 )
 from data_sources.providers.provider import Contents, Provider
+from data_sources.reader.choices import FileChoices
 from data_sources.reader.sheets import Sheet
-from data_sources.reader.table import Reading
 
 _MODULES = (
     shiller,
@@ -53,11 +53,11 @@ def recognise(sheet: Sheet) -> tuple[Provider, Sheet] | None:
     return None
 
 
-def contents_of(sheets: list[Sheet], reading: Reading) -> list[tuple[Provider, Contents]]:
+def contents_of(sheets: list[Sheet], choices: FileChoices) -> list[tuple[Provider, Contents]]:
     """Return the series in a file's sheets. A sheet goes to the first provider that claims it."""
     claimed: dict[str, tuple[Provider, Contents]] = {}
     for provider in PROVIDERS.values():
-        for part in provider.contents(sheets, reading):
+        for part in provider.contents(sheets, choices):
             claimed.setdefault(part.plain.name, (provider, part))
     return list(claimed.values())
 

@@ -18,7 +18,7 @@ import pandas as pd
 from data_sources.downloader import Fetcher, NoAnswerError, RefusedError, redact
 from data_sources.errors import DataError, DownloadError, nearest
 from data_sources.providers.provider import Contents, Provider
-from data_sources.providers.request import NoVintageError, Request
+from data_sources.providers.request import Fetched, NoVintageError, Request
 from data_sources.reader.sheets import load_sheets
 
 API = "https://api.stlouisfed.org/fred"
@@ -130,7 +130,7 @@ class FredRequest(Request):
         self.name = f"{series}.csv"
         self.key = f"fred {series} {vintage or 'latest'}"
 
-    def fetch(self, fetcher: Fetcher) -> tuple[str, bytes]:
+    def fetch(self, fetcher: Fetcher) -> Fetched:
         """Let the client ask, and keep the raw reply."""
         replies = []
 
@@ -140,12 +140,10 @@ class FredRequest(Request):
             return body
 
         try:
-            self._as_csv(bool(api_key()), fetch)
+            parts = self._contents(self._as_csv(bool(api_key()), fetch))
         except DownloadError as error:
-            problem = self._explained(error)
-        else:
-            return replies[0]
-        raise problem
+            raise self._explained(error) from None
+        return Fetched(*replies[0], parts)
 
     def _explained(self, error: DownloadError) -> DataError:
         """Say what a failure means for this series, and what to do about it."""

@@ -12,7 +12,7 @@ _QUARTER = re.compile(r"\d{4}-q[1-4]")
 # For each file, the columns that tell its series apart, the country's first, and the codes in the
 # others that select each measure. Credit is at market value, in percent of GDP, adjusted for
 # breaks.
-_FILES = {
+_FILES: dict[tuple[str, ...], dict[tuple[str, ...], str]] = {
     ("ref_area", "value", "unit_measure"): {
         ("R", "628"): "real_price",
         ("N", "628"): "nominal_price",

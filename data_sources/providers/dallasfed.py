@@ -10,8 +10,8 @@ from data_sources.providers.countries import market_code
 from data_sources.providers.markets import MarketProvider
 from data_sources.providers.provider import Contents, Remarks
 from data_sources.providers.request import Download
+from data_sources.reader.choices import FileChoices
 from data_sources.reader.sheets import Sheet, text
-from data_sources.reader.table import Reading
 from data_sources.remarks import Remark, Topic
 
 _PAGE = "https://www.dallasfed.org/research/international/houseprice"
@@ -69,8 +69,8 @@ def _remarks(sheets: list[Sheet]) -> Remarks:
 
 
 class _DallasFed(MarketProvider):
-    def contents(self, sheets: list[Sheet], reading: Reading | None = None) -> list[Contents]:
-        parts = super().contents(sheets, reading)
+    def contents(self, sheets: list[Sheet], choices: FileChoices | None = None) -> list[Contents]:
+        parts = super().contents(sheets, choices)
         remarks = _remarks(sheets) if parts else {}
         return [replace(part, remarks=remarks) for part in parts]
 

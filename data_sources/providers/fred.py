@@ -10,8 +10,8 @@ from data_sources.errors import DataError, nearest
 from data_sources.providers._fred_clients import GRAPH, KEYS, FredRequest, api_key, as_csv
 from data_sources.providers.provider import Contents, Provider, by_headings
 from data_sources.providers.request import Download, FileRequest, Request
+from data_sources.reader.choices import FileChoices
 from data_sources.reader.sheets import Sheet, lowered, text
-from data_sources.reader.table import Reading
 from data_sources.remarks import Remark, Topic
 
 NOTICE = (
@@ -128,7 +128,7 @@ class _Fred(Provider):
     def identifier(self, series: str) -> str:
         return series
 
-    def contents(self, sheets: list[Sheet], reading: Reading | None = None) -> list[Contents]:
+    def contents(self, sheets: list[Sheet], choices: FileChoices | None = None) -> list[Contents]:
         remarks = {
             name.lower(): (
                 Remark(Topic.OTHER, f"{name} is from FRED-QD, where it is real. FRED-MD's is not."),
@@ -137,7 +137,7 @@ class _Fred(Provider):
         }
         return [
             replace(part, remarks=remarks) if _is_quarterly_database(part.plain) else part
-            for part in super().contents(sheets, reading)
+            for part in super().contents(sheets, choices)
         ]
 
     def download_for(self, series: str) -> Download | None:

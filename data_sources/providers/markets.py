@@ -15,6 +15,10 @@ Observation = tuple[int, Cell, str, Cell]
 """A line of the file, a date, the name of a series and its value."""
 
 
+class ConflictError(DataError):
+    """A file in a provider's layout gives one series two values for a date."""
+
+
 class MarketProvider(Provider):
     """A provider whose ``series`` are measures, each of which it may have for any market."""
 
@@ -50,7 +54,7 @@ def pivoted(sheet: Sheet, observations: Iterable[Observation]) -> Sheet | None:
             continue
         lines.setdefault(date, line)
         if columns.setdefault(name, {}).setdefault(date, value) != value:
-            raise DataError(
+            raise ConflictError(
                 f"{sheet.place}, line {line}: {name} has a second, different value for {date}. "
                 "Download the file again."
             )

@@ -8,8 +8,10 @@ from typing import ClassVar
 import pandas as pd
 
 from data_sources.providers.request import Download, FileRequest, Request
+from data_sources.reader.choices import FileChoices
+from data_sources.reader.parsing import parse_sheet
 from data_sources.reader.sheets import Sheet, lowered, text
-from data_sources.reader.table import Reading, Table, parse_sheet
+from data_sources.reader.table import Table
 from data_sources.remarks import Remark
 
 Remarks = Mapping[str, tuple[Remark, ...]]
@@ -21,7 +23,7 @@ class Contents:
     """The series of one sheet in plain form. It is parsed only when one of them is asked for."""
 
     plain: Sheet
-    reading: Reading
+    choices: FileChoices
     remarks: Remarks = field(default_factory=dict)
 
     @cached_property
@@ -32,7 +34,7 @@ class Contents:
     @cached_property
     def table(self) -> Table:
         """The sheet's numbers."""
-        return parse_sheet(self.plain, self.reading)
+        return parse_sheet(self.plain, self.choices)
 
     def column(self, series: str) -> pd.Series:
         """Return one of the series, named in any letter case."""
@@ -90,12 +92,12 @@ class Provider:
         """Say whether a name is that of a real series, and so not a slip of the pen."""
         return series.lower() in map(str.lower, self.series)
 
-    def contents(self, sheets: list[Sheet], reading: Reading | None = None) -> list[Contents]:
+    def contents(self, sheets: list[Sheet], choices: FileChoices | None = None) -> list[Contents]:
         """Return what a file's sheets hold in this provider's layout, if anything."""
-        reading = reading or Reading()
-        reading = replace(reading, frequency=self.frequency or reading.frequency)
+        choices = choices or FileChoices()
+        choices = replace(choices, frequency=self.frequency or choices.frequency)
         plain = filter(None, map(self.recognise, sheets))
-        return [Contents(sheet, reading) for sheet in plain]
+        return [Contents(sheet, choices) for sheet in plain]
 
     def download_for(self, series: str) -> Download | None:
         """Return the file that holds a series, or None if no site has it."""
@@ -118,7 +120,7 @@ class Provider:
 
     def probes(self) -> dict[str, str]:
         """Name one series from each of its hosts, under a title, for a check that they answer."""
-        return {self.title: self.samples()[0]} if self.downloads else {}
+        return dict(zip([self.title], self.samples(), strict=False))
 
     def where_to_get(self, series: str) -> str:
         """Say where a person can download a series by hand."""

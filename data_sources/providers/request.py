@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import pandas as pd
@@ -52,6 +52,14 @@ class Download:
     releases: Callable[[], list[str]] | None = None
 
 
+class Fetched(NamedTuple):
+    """The address that answered, its raw reply, and the series in that."""
+
+    address: str
+    content: bytes
+    parts: list[Contents]
+
+
 class Request(ABC):
     """One download, be it of a file or from an API. It is all that the live source knows.
 
@@ -70,12 +78,12 @@ class Request(ABC):
     vintage: str | None = None
 
     @abstractmethod
-    def fetch(self, fetcher: Fetcher) -> tuple[str, bytes]:
-        """Download it, and return the address that answered with the raw reply."""
+    def fetch(self, fetcher: Fetcher) -> Fetched:
+        """Download it, and refuse a reply that is not the provider's data."""
 
     @abstractmethod
     def read(self, address: str, content: bytes) -> list[Contents]:
-        """Parse a reply, fresh or cached, and refuse one that is not the provider's data."""
+        """Find the series in a reply, such as one from the cache."""
 
     @abstractmethod
     def frozen(self, address: str, content: bytes, values: pd.Series) -> tuple[str, bytes]:
@@ -98,7 +106,7 @@ class FileRequest(Request):
         self.name = self.key = download.file
         self._provider, self._download = provider, download
 
-    def fetch(self, fetcher: Fetcher) -> tuple[str, bytes]:
+    def fetch(self, fetcher: Fetcher) -> Fetched:
         """Try each place where the file may be, until one gives the provider's layout."""
         download = self._download
         addresses = download.releases() if download.releases else self._linked(fetcher)
@@ -106,13 +114,11 @@ class FileRequest(Request):
         for address in addresses:
             try:
                 content = fetcher.get(address)
-                self.read(address, content)
+                return Fetched(address, content, self.read(address, content))
             except DataError as error:
                 problem = error
                 if download.releases and not _may_be_unpublished(error):
                     break
-            else:
-                return address, content
         raise problem if isinstance(problem, DownloadError) else DownloadError(str(problem))
 
     def _linked(self, fetcher: Fetcher) -> list[str]:

@@ -1,6 +1,6 @@
-"""Rebuild the snapshot from the two packages that it comes from. See README.md beside this file.
+"""Rebuild the snapshot from the three packages that it comes from. See README.md beside this file.
 
-Usage: python -m data_sources.snapshot.build IE_DATA_XLS FEDSTL_IDX
+Usage: python -m data_sources.snapshot.build IE_DATA_XLS FEDSTL_IDX FRED_MD_CSV_GZ
 """
 
 import re
@@ -14,8 +14,18 @@ from data_sources import read_table
 
 MONTHLY = ["CNP16OV", "FEDFUNDS", "POP", "PPIACO", "TB3MS"]
 QUARTERLY = [
-    "GDP", "GDPC1", "GPDI", "GPDIC1", "HOANBS", "OPHNFB", "PCDG", "PCECC96", "PCESV", "PCND", "PNFI"
-]  # fmt: skip
+    "GDP",
+    "GDPC1",
+    "GPDI",
+    "GPDIC1",
+    "HOANBS",
+    "OPHNFB",
+    "PCDG",
+    "PCECC96",
+    "PCESV",
+    "PCND",
+    "PNFI",
+]
 _RANGE = re.compile(r"(\w)\s+(\S+) - \S+\s+n = (\d+)")
 _GRETL_MISSING = -999.0
 
@@ -40,14 +50,15 @@ def read_gretl(index: Path, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame(columns)[names]
 
 
-def main(workbook: Path, index: Path) -> None:
-    """Write the three files of the snapshot."""
+def main(workbook: Path, index: Path, fred_md: Path) -> None:
+    """Write the four files of the snapshot."""
     quarterly = read_gretl(index, QUARTERLY)
     quarterly["GDPDEF"] = 100 * quarterly["GDP"] / quarterly["GDPC1"]
     frames = {
         "shiller": read_table(workbook).frame[["P", "D", "E", "CPI"]].add_prefix("shiller:"),
         "monthly": read_gretl(index, MONTHLY),
         "quarterly": quarterly,
+        "metals": pd.read_csv(fred_md, index_col="period")[["PPICMM"]],
     }
     for name, frame in frames.items():
         path = Path(__file__).with_name(f"{name}.csv")

@@ -43,7 +43,8 @@ def fetch(options: Options, names: list[str], folder: Path | None, say: Say) -> 
     source = Live(options.vintage, options.cache)
     if folder:
         check_writable(folder)
-    origins, notices = [], set()
+    origins = []
+    notices: set[str] = set()
     failed: dict[str, str] = {}
     wanted = _wanted(options, names)
     for name in wanted:
@@ -102,12 +103,9 @@ def _freeze(folder: Path, files: dict[str, bytes], record: dict[str, Any]) -> No
 def check(say: Say) -> None:
     """Try each provider once, past the cache. Fail if the main job could not run on live data."""
     source = Live(cache="off", fetcher=Fetcher(attempts=1))
-    users: dict[str, list[str]] = {}
-    for study in _MAIN_JOB:
-        for name in needed_by(load_spec(study)):
-            users.setdefault(split(name)[0].name, []).append(study)
+    needed = {split(name)[0].name for job in _MAIN_JOB for name in needed_by(load_spec(job))}
     answered, failed, fatal = 0, 0, []
-    for provider in PROVIDERS.values():
+    for provider in sorted(PROVIDERS.values(), key=lambda provider: provider.name not in needed):
         for title, name in provider.probes().items():
             try:
                 series = source.get(name)
@@ -115,7 +113,7 @@ def check(say: Say) -> None:
                 failed += 1
                 say(f"FAILED    {title}")
                 say(f"          {str(error).replace(' No cached copy is at hand.', '')}")
-                if provider.name in users and title == provider.title:
+                if provider.name in needed and title == provider.title:
                     fatal.append(title)
             else:
                 answered += 1

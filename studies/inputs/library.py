@@ -10,6 +10,7 @@ import pandas as pd
 from data_sources import MissingSeriesError, Table
 from data_sources.providers import PROVIDERS, split
 from data_sources.providers.markets import PLACEHOLDER
+from data_sources.remarks import Remark, Topic
 from data_sources.source import Found, Source, observed
 from studies.inputs.frequencies import period
 from studies.inputs.options import Options, StudyError
@@ -17,6 +18,8 @@ from studies.inputs.price_indexes import INDEXES, price_index
 from studies.inputs.sources import source_of, table_at
 from studies.inputs.spec import FileReading, Spec
 
+USERS_FILE = "Your file"
+"""What an origin gives as the provider of a file that the user named."""
 _WITH_SHEET = re.compile(r"(.+)\[([^\[\]]+)\]")
 
 
@@ -49,7 +52,9 @@ def file_in(name: str, spec: Spec) -> str | None:
 
 
 def _from_users_file(name: str, values: pd.Series, table: Table, sha256: str) -> Found:
-    return Found(name, values, "Your file", table.place, sha256, {"read_as": list(table.notes)})
+    remarks = tuple(Remark(Topic.OTHER, f"{table.place}: {text}") for text in table.cautions)
+    details = {"read_as": list(table.notes)}
+    return Found(name, values, USERS_FILE, table.place, sha256, details, remarks)
 
 
 class Library:
@@ -114,7 +119,13 @@ class Library:
         return values
 
 
-def read_file(path: Path, options: Options) -> tuple[Table, dict[str, Any]]:
-    """Read a user's file, and return it with the record of its origin."""
+def read_file(
+    path: Path, options: Options, column: str | None = None
+) -> tuple[Table, dict[str, Any]]:
+    """Read a user's file, and return it with the record of its origin.
+
+    With ``column``, the record has that series' dates, and the others need not make one frame.
+    """
     table, sha256 = table_at(path, options.reading)
-    return table, _from_users_file(path.name, table.frame.iloc[:, 0], table, sha256).origin()
+    values = table.column(column) if column else table.frame.iloc[:, 0]
+    return table, _from_users_file(path.name, values, table, sha256).origin()

@@ -21,6 +21,8 @@ from studies.inputs.recipes import Ingredient, Variable, make
 from studies.inputs.sources import current_run
 from studies.inputs.spec import Recipe, Spec, load_spec
 
+_TEXT_COLUMN = "which are not series"
+"""The words by which the reader notes a column that it left out."""
 _CODES = {
     Topic.STALE: Code.STALE,
     Topic.REVISED: Code.HINDSIGHT,
@@ -106,14 +108,14 @@ def _ready_panel(path: Path, spec: Spec, options: Options) -> Inputs:
     refuse_gaps(panel, dict.fromkeys(panel, table.place), [])
     changes = {"frequency": frequency} | ({} if options.spec else {"title": path.name})
     recipes = spec.variables if options.spec else {}
-    left_out = [note for note in table.notes if "left out" in note]
+    notes = [note for note in table.notes if note in table.cautions or _TEXT_COLUMN in note]
     return Inputs(
         spec.model_copy(update=changes),
         panel,
         extended=panel,
         labels={name: recipe.label for name, recipe in recipes.items() if recipe.label},
         origins=[origin],
-        cautions=[Caution(Code.MISSING_VALUES, f"{path}: {note}") for note in left_out],
+        cautions=[Caution(Code.INTERPRETATION, f"{path}: {note}") for note in notes],
         recessions=nber() if options.spec and spec.recessions == "nber" else [],
         ended_by={path.name: panel.index[-1]},
     )

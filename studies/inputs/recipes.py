@@ -138,7 +138,7 @@ class _Steps:
         bridging = splice is None or bool(splice.start or splice.end)
         added = [self._series(name, recipe.aggregate, bridging) for name in recipe.source]
         taken = [self._series(name, recipe.aggregate, bridging) for name in recipe.minus]
-        return sum(added[1:], added[0]) - sum(taken)
+        return _net(added, taken)
 
     def _compounded(self, unit: str) -> pd.Series:
         """Chain returns into an index, at their own frequency.
@@ -153,7 +153,7 @@ class _Steps:
                 f"{', '.join(seen)} differ in frequency, so they cannot be added up and "
                 "compounded. Give returns of one frequency."
             )
-        returns = sum(seen[name] for name in recipe.source) - sum(seen[n] for n in recipe.minus)
+        returns = _net([seen[name] for name in recipe.source], [seen[n] for n in recipe.minus])
         if frequency_of(returns.index) == "daily":
             returns = returns.dropna()
         gross = 1 + returns / _UNIT_OF_RETURNS[unit]
@@ -211,6 +211,10 @@ class _Steps:
         if splice.link:
             other = other * _link(values, other, taken, splice.source)
         return values.mask(taken, other)
+
+
+def _net(added: list[pd.Series], taken: list[pd.Series]) -> pd.Series:
+    return sum(added[1:], added[0]) - sum(taken)
 
 
 def _overlap(one: pd.Period, other: pd.Period) -> bool:

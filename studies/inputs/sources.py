@@ -14,8 +14,8 @@ from data_sources.downloader import Fetcher
 from data_sources.files import parse_file
 from data_sources.folder import tables_in
 from data_sources.live import Live
+from data_sources.reader.choices import FileChoices
 from data_sources.reader.sheets import read_bytes
-from data_sources.reader.table import Reading
 from data_sources.source import Source, digest
 from studies.inputs.options import Options
 
@@ -91,7 +91,7 @@ def source_of(options: Options) -> Source:
 @functools.lru_cache(maxsize=32)
 def _parsed(path: Path, choices: str, _stamps: object) -> tuple[Table, str]:
     content = read_bytes(path)
-    return parse_file(content, str(path), Reading(**json.loads(choices))), digest(content)
+    return parse_file(content, str(path), FileChoices(**json.loads(choices))), digest(content)
 
 
 def table_at(path: Path, choices: dict[str, Any]) -> tuple[Table, str]:

@@ -1,100 +1,36 @@
 """The real clients against a server on loopback."""
 
-import functools
 import logging
-import threading
-import time
+import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, date, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from multiprocessing import get_context
-from types import SimpleNamespace
-from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import pytest
 
-from data_sources import DataError, DownloadError, downloader, live, open_source
+from data_sources import DataError, DownloadError, downloader, open_source
 from data_sources import cache as disk_cache
-from studies.inputs import sources
+from tests.data_sources.conftest import KEY
+from tests.data_sources.imitation import API, GRAPH, PAGE, SILENCE, xml
 
-KEY = "0123456789abcdef0123456789abcdef"
-API, GRAPH = (
-    "/api.stlouisfed.org/fred/series/observations",
-    "/fred.stlouisfed.org/graph/fredgraph.csv",
-)
 DATES = [str(p.start_time.date()) for p in pd.period_range("1947Q1", date.today(), freq="Q")[:-1]]
 CSV = "observation_date,GDP\n" + "".join(f"{day},{i}.5\n" for i, day in enumerate(DATES))
-PAGE = "<!DOCTYPE html><html><body>Try later</body></html>"
 SHILLER = "Date,P,D,E,CPI\n2023.05,1.5,1,1,1\n2023.06,2.5,1,1,1\n"
-
-
-def xml(rows, count=None, offset=0):
-    body = "".join(
-        f'<observation realtime_start="{r[2] if r[2:] else "2000-01-01"}" date="{r[0]}" '
-        f'value="{r[1]}"/>'
-        for r in rows
-    )
-    return f'<observations count="{count or len(rows)}" offset="{offset}">{body}</observations>'
-
-
-@pytest.fixture
-def server(monkeypatch):
-    """Answers each path with its listed replies in turn, repeating the last."""
-    state = SimpleNamespace(replies={}, seen=[])
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            address = urlsplit(self.path)
-            query = dict(parse_qsl(address.query))
-            state.seen.append(
-                SimpleNamespace(
-                    path=address.path, query=query, headers=self.headers, time=time.monotonic()
-                )
-            )
-            queue = state.replies.get(address.path, [(404, PAGE)])
-            reply = queue.pop(0) if len(queue) > 1 else queue[0]
-            reply = reply(query) if callable(reply) else reply
-            if reply == "stall":
-                return time.sleep(1)
-            status, body = reply if isinstance(reply, tuple) else (200, reply)
-            self.send_response(200 if status == "cut" else status)
-            self.send_header("Content-Length", str(len(body.encode()) + 50 * (status == "cut")))
-            self.end_headers()
-            self.wfile.write(body.encode())
-
-        def log_message(self, *_):
-            pass
-
-    listener = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    threading.Thread(target=listener.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.setenv("BUBBLES_MIRROR", f"http://127.0.0.1:{listener.server_port}")
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    quick = functools.partial(downloader.Fetcher, timeout=0.5, interval=0.001)
-    for module in (live, sources):
-        monkeypatch.setattr(module, "Fetcher", quick)
-    yield state
-    listener.shutdown()
-    listener.server_close()
-
-
-@pytest.fixture
-def keyed(monkeypatch):
-    monkeypatch.setenv("FRED_API_KEY", KEY)
 
 
 def get(series="GDP", **options):
     return open_source("live", **options).get(series)
 
 
-@pytest.mark.parametrize("trouble", [(429, "slow down"), (504, PAGE), "stall", ("cut", CSV[:200])])
+@pytest.mark.parametrize("trouble", [(429, "slow down"), (504, PAGE), SILENCE, ("cut", CSV[:200])])
 def test_passing_trouble_is_retried_and_the_full_history_arrives(server, trouble):
     server.replies[GRAPH] = [trouble, CSV]
-    found = get()
-    assert len(found.values) == len(DATES) and found.values["1947Q1"] == 0.5
-    assert len(server.seen) == 2 and "python-requests" in server.seen[0].headers["User-Agent"]
-    assert "not endorsed" in found.origin()["notice"] and not found.cautions
+    series = get()
+    assert len(series.values) == len(DATES) and series.values["1947Q1"] == 0.5
+    assert len(server.seen) == 2
+    assert "not endorsed" in series.origin()["notice"] and not series.cautions
 
 
 @pytest.mark.parametrize(
@@ -114,7 +50,7 @@ def test_requests_are_half_a_second_apart(server):
     assert server.seen[1].time - server.seen[0].time >= 0.5
 
 
-def test_short_pages_are_followed_and_missing_rows_refused(server, keyed):
+def test_short_pages_are_followed_and_missing_rows_refused(server, key):
     rows = [(day, "." if i == 3 else i) for i, day in enumerate(DATES)]
     server.replies[API] = [lambda q: xml(rows[int(q["offset"]) :][:100], len(rows), q["offset"])]
     values = get().values
@@ -128,7 +64,7 @@ def test_short_pages_are_followed_and_missing_rows_refused(server, keyed):
         get(cache="off")
 
 
-def test_a_vintage_takes_the_revision_then_in_force(server, keyed):
+def test_a_vintage_takes_the_revision_then_in_force(server, key):
     rows = [
         ("2004-10-01", 3, "2005-03-30"),
         ("2004-10-01", 9, "2006-01-01"),
@@ -162,11 +98,11 @@ def test_a_vintage_needs_a_key():
             "Did you mean 'GDPC1'",
         ),
         ((504, PAGE), "HTTP 504"),
-        ("stall", "did not answer"),
+        (SILENCE, "did not answer"),
         (PAGE, "web page"),
     ],
 )
-def test_api_failures_are_clear_and_never_show_the_key(server, keyed, caplog, reply, words):
+def test_api_failures_are_clear_and_never_show_the_key(server, key, caplog, reply, words):
     server.replies[API] = [reply]
     with caplog.at_level(logging.DEBUG), pytest.raises(DataError, match=words) as refusal:
         get("GDPC11")
@@ -176,7 +112,7 @@ def test_api_failures_are_clear_and_never_show_the_key(server, keyed, caplog, re
     assert KEY not in shown
 
 
-def test_the_cache_holds_no_key_and_can_be_refreshed_turned_off_and_cleared(server, keyed, bubbles):
+def test_the_cache_holds_no_key_and_can_be_refreshed_turned_off_and_cleared(server, key, bubbles):
     server.replies[API] = [
         xml([(day, 1) for day in DATES]).replace("<observations", f'<observations echo="{KEY}"')
     ]
@@ -197,8 +133,8 @@ def test_a_bad_download_leaves_the_cached_file_in_use_with_its_age(server, reply
     )
     disk_cache.store("fred GDP latest", old)
     server.replies[GRAPH] = [reply]
-    found = get()
-    assert len(found.values) == len(DATES) and "40 days" in found.cautions[0]
+    series = get()
+    assert len(series.values) == len(DATES) and "40 days" in series.cautions[0]
     assert disk_cache.load("fred GDP latest").content == old.content
 
 
@@ -228,9 +164,9 @@ def test_a_moved_link_is_found_and_a_stale_file_is_flagged(server):
         '<a href="//files.example/new-id/ie_data.xls?ver=2&amp;x=1">data</a>'
     ]
     server.replies["/files.example/new-id/ie_data.xls"] = [SHILLER]
-    found = get("shiller:P")
-    assert found.file == "https://files.example/new-id/ie_data.xls?ver=2&x=1"
-    assert found.stale and "stale: it ends in 2023-06" in found.cautions[0]
+    series = get("shiller:P")
+    assert series.file == "https://files.example/new-id/ie_data.xls?ver=2&x=1"
+    assert series.stale and "stale: it ends in 2023-06" in series.cautions[0]
 
 
 def test_the_newest_release_of_bds_and_of_fred_md_is_found(server):
@@ -266,23 +202,26 @@ def test_a_study_on_live_data_never_falls_back_on_bundled_data(server, bubbles):
     )
 
 
-def test_live_files_give_the_panel_that_the_folder_gives(server, shared, monkeypatch):
-    from studies.inputs import loading
-    from studies.inputs.options import Options
+@pytest.mark.parametrize("client", ["fredapi", "pandas_datareader.fred"])
+def test_a_client_that_cannot_be_imported_is_done_without(server, monkeypatch, client):
+    if client == "fredapi":
+        monkeypatch.setenv("FRED_API_KEY", KEY)
+    rows = [(day, "." if i == 3 else i + 0.5) for i, day in enumerate(DATES)]
+    server.replies |= {GRAPH: [CSV], API: [xml(rows)]}
+    with_client = get(cache="off")
+    monkeypatch.setitem(sys.modules, client, None)
+    without = get(cache="off")
+    pd.testing.assert_series_equal(without.values, with_client.values)
+    assert without.file == with_client.file and server.seen[0].query == server.seen[1].query
 
-    def serve(self, address):
-        name = (
-            parse_qsl(urlsplit(address).query)[0][1] + ".csv"
-            if "?id=" in address
-            else address.rpartition("/")[2]
-        )
-        for path in sorted((shared / "data").glob(f"*/{name}")) if name else []:
-            return downloader._Reply(200, path.read_bytes())
-        return downloader._Reply(404)
 
-    monkeypatch.setattr(downloader.Fetcher, "_attempt", serve)
-    for study in ("shocks", "regimes"):
-        live, saved = (
-            loading.load(study, Options(data=data)) for data in ("live", str(shared / "data"))
-        )
-        pd.testing.assert_frame_equal(live.panel, saved.panel, atol=1e-4)
+def test_fredapi_is_not_let_past_the_downloader_when_its_private_method_goes(
+    server, key, monkeypatch
+):
+    from fredapi import Fred
+
+    monkeypatch.delattr(Fred, "_Fred__fetch_data")
+    monkeypatch.setattr(Fred, "get_series", lambda *_, **__: pytest.fail("It would call FRED."))
+    server.replies[API] = [xml([("2004-07-01", 1), ("2004-10-01", 2)])]
+    assert get(vintage="2005-06-30").values.tolist() == [1, 2]
+    assert server.seen[0].query["realtime_start"] == "2005-06-30"

@@ -7,11 +7,13 @@ import pytest
 from data_sources import DataError, MissingSeriesError, open_source
 from data_sources.recessions import nber
 from empirics.dating.spells import spans
+from studies.inputs.options import Options
+from studies.inputs.sources import source_of
 
 
 @pytest.fixture(scope="module")
 def folder(shared):
-    return open_source(shared / "data")
+    return source_of(Options(str(shared / "data")))
 
 
 @pytest.mark.parametrize(
@@ -98,3 +100,30 @@ def test_a_misspelt_id_gets_the_nearest_and_no_stand_in():
     with pytest.raises(DataError, match="Did you mean 'GDPC1'") as refusal:
         open_source().get("GDPC11")
     assert not isinstance(refusal.value, MissingSeriesError)
+
+
+@pytest.mark.parametrize(
+    ("series", "base"), [("USSTHPI", "1980Q1"), ("WPU0531", "1982"), ("SPCS20RSA", "2000Q1")]
+)
+def test_fred_qds_deflated_columns_are_not_served_under_freds_ids(folder, series, base):
+    with pytest.raises(MissingSeriesError):
+        folder.get(series)
+    nominal = folder.get(f"{series}x").values * folder.get("PCEPILFE").values / 100
+    assert nominal.loc[base:base].mean() == pytest.approx(100, abs=2)
+
+
+def test_every_other_producer_price_in_fred_qd_has_freds_base(folder):
+    names = [n for n in folder.identifiers() if n.startswith(("WP", "PPI")) and n[-1] != "x"]
+    bases = [folder.get(name).values.loc["1982":"1982"].mean() for name in names]
+    assert len(bases) == 8 and bases == pytest.approx([100] * 8, abs=0.1)
+
+
+def test_the_bundled_commodity_stand_in_is_closer_than_the_earlier_one(folder):
+    def growth(source, name):
+        months = source.get(name).values.loc["1960":"2019"]
+        return np.log(months.groupby(months.index.asfreq("Q")).mean()).diff()
+
+    truth = growth(folder, "pinksheet:non_energy")
+    metals, everything = (growth(open_source(), name) for name in ("PPICMM", "PPIACO"))
+    assert metals.corr(truth) > everything.corr(truth)
+    assert abs(np.log(metals.std() / truth.std())) < abs(np.log(everything.std() / truth.std()))

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +9,8 @@ from data_sources import DataError, open_source
 from studies.inputs import catalogue, loading
 from studies.inputs.options import Options, StudyError
 from studies.inputs.spec import builtin_names, builtin_text, load_spec
+from studies.regimes._settings import RegimesSettings
+from studies.shocks.command import Settings
 
 MONTHS = pd.period_range("2000-01", "2002-11", freq="M")
 STEP = np.arange(len(MONTHS))
@@ -113,17 +118,18 @@ def test_init_writes_the_built_in_spec_and_overwrites_nothing(bubbles, tmp_path,
     bubbles("init", name, status=2)
 
 
-@pytest.mark.parametrize("name", ["shocks", "regimes"])
-def test_the_commented_settings_are_valid(name):
-    import importlib
-    import re
-
+@pytest.mark.parametrize(("name", "section"), [("shocks", Settings), ("regimes", RegimesSettings)])
+def test_the_commented_settings_are_valid(name, section):
     head, mark, tail = builtin_text(name).partition("[settings]\n")
     text = head + mark + re.sub(r"(?m)^# (?=\w+ = |\[)", "", tail)
-    settings = load_spec(name, loading.Path("mine.toml"), text).settings_as(
-        importlib.import_module(f"studies.{name}.command").Settings
-    )
-    assert settings.lags in (4, 5)
+    assert load_spec(name, Path("mine.toml"), text).settings_as(section).lags in (4, 5)
+
+
+def test_a_column_of_text_in_a_ready_panel_is_not_dropped_silently(tmp_path):
+    rows = "".join(f"{year},{year},high\n" for year in range(2000, 2004))
+    (tmp_path / "panel.csv").write_text(f"date,price,dividend\n{rows}")
+    (caution,) = loading.load("shocks", Options(panel=tmp_path / "panel.csv")).cautions
+    assert "dividend" in caution
 
 
 def test_stand_ins_are_named_with_the_way_to_the_real_series():
@@ -144,8 +150,8 @@ def test_the_regimes_panel_equals_the_reference_panel(shared):
 
 def test_any_spec_can_name_a_price_index_and_fetches_its_parts(tmp_path):
     (path := tmp_path / "spec.toml").write_text('[variables.prices]\nsource = "index:investment"')
-    found = loading.load("shocks", Options(spec=path))
+    inputs = loading.load("shocks", Options(spec=path))
     nominal, real = (open_source().get(name).values for name in ("GPDI", "GPDIC1"))
-    assert found.panel["prices"]["2000Q1"] == pytest.approx((100 * nominal / real)["2000Q1"])
-    assert found.stand_ins and "the deflator of all private investment" in found.cautions[0]
-    assert {"PNFI", "PNFIx", "GPDIC1"} <= set(catalogue.series_in(found.spec))
+    assert inputs.panel["prices"]["2000Q1"] == pytest.approx((100 * nominal / real)["2000Q1"])
+    assert inputs.stand_ins and "the deflator of all private investment" in inputs.cautions[0]
+    assert {"PNFI", "PNFIx", "GPDIC1"} <= set(catalogue.series_in(inputs.spec))
