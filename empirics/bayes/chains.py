@@ -1,5 +1,6 @@
 """Run Markov chains in blocks, with checkpoints from which a killed run resumes exactly."""
 
+import contextlib
 import functools
 import hashlib
 import json
@@ -8,10 +9,12 @@ import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from empirics.bayes.storage import as_json
+from empirics.core.cautions import Caution, Code, warn
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
@@ -64,23 +67,41 @@ def fingerprint(values: Array) -> str:
     return hashlib.sha256(np.ascontiguousarray(values, dtype="<f8").tobytes()).hexdigest()
 
 
+def _write_whole(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    """Write a file under another name first, so that it is either complete or absent."""
+    partial = path.with_suffix(".part")
+    try:
+        with partial.open("wb") as file:
+            write(file)
+        os.replace(partial, path)
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink(missing_ok=True)
+
+
 class Checkpoint:
     """A folder of finished pieces of one run. ``folder=None`` keeps nothing.
 
     ``identity`` holds, as JSON values, everything that the draws depend on. A folder left by a
-    run with another identity is refused.
+    run with another identity is refused. If the disk fills up, the run goes on unsaved.
     """
 
     def __init__(self, folder: Path | str | None, identity: Mapping[str, Any]) -> None:
         self.folder = None if folder is None else Path(folder)
+        self._is_saving = folder is not None
         if self.folder is None:
             return
-        ours = json.loads(json.dumps({"format_version": CHECKPOINT_FORMAT, **identity}))
+        ours = json.loads(as_json({"format_version": CHECKPOINT_FORMAT, **identity}))
         path = self.folder / "run.json"
         if not path.exists():
-            self.folder.mkdir(parents=True, exist_ok=True)
-            path.with_suffix(".part").write_text(json.dumps(ours), encoding="utf-8")
-            os.replace(path.with_suffix(".part"), path)
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                _write_whole(path, lambda file: file.write(json.dumps(ours).encode()))
+            except OSError as error:
+                raise EmpiricsError(
+                    f"Checkpoints cannot be written to {self.folder}: {error.strerror}. Free some "
+                    "space, or choose another folder."
+                ) from None
         try:
             theirs = json.loads(path.read_text(encoding="utf-8"))
         except ValueError:
@@ -102,10 +123,17 @@ class Checkpoint:
             return None  # Absent or cut short. Its seed is fixed, so computing it loses nothing.
 
     def _save(self, name: str, arrays: dict[str, Any]) -> None:
-        if self.folder is not None:
-            with (self.folder / f"{name}.part").open("wb") as file:
-                np.savez(file, **arrays)
-            os.replace(self.folder / f"{name}.part", self.folder / f"{name}.npz")
+        if self.folder is None or not self._is_saving:
+            return
+        try:
+            _write_whole(self.folder / f"{name}.npz", lambda file: np.savez(file, **arrays))
+        except OSError as error:
+            self._is_saving = False
+            text = (
+                f"Checkpoints could no longer be written to {self.folder}: {error.strerror}. The "
+                "run went on without them. The results are whole, but free some space."
+            )
+            warn(Caution(Code.FAILED, text))
 
     def remember(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
         """Return the piece saved under ``name``, computing and saving it if it is not there."""

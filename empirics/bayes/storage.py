@@ -1,16 +1,29 @@
 """Draws on disk: netCDF in ArviZ's layout, with a format version."""
 
+import io
 import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from empirics.errors import EmpiricsError
 
 DRAWS_FORMAT = 1
+
+
+def as_json(settings: Mapping[str, Any]) -> str:
+    """Write settings as JSON, with NumPy's numbers as plain ones."""
+    return json.dumps(settings, default=_plain)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(f"A setting of type {type(value).__name__} cannot be stored.")
 
 
 def save_draws(
@@ -19,10 +32,12 @@ def save_draws(
     """Write groups such as ``posterior`` (dimensions ``chain, draw, ...``) and JSON settings."""
     path = Path(path)
     tree = xr.DataTree.from_dict(dict(groups))
-    tree.attrs = {"format_version": DRAWS_FORMAT, "kind": kind, "settings": json.dumps(settings)}
+    tree.attrs = {"format_version": DRAWS_FORMAT, "kind": kind, "settings": as_json(settings)}
     partial = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
-        tree.to_netcdf(partial, engine="h5netcdf")
+        # HDF5 does not survive a full disk, so it writes to memory and Python to the file.
+        tree.to_netcdf(image := io.BytesIO(), engine="h5netcdf")
+        partial.write_bytes(image.getbuffer())
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)

@@ -119,8 +119,7 @@ def _run_chains(
     def advance(
         arrays: dict[str, Array], kept: int, thin: int, rng: np.random.Generator
     ) -> dict[str, Array]:
-        _, drawn = gibbs.sweep(layout, State(**arrays), np.ones(kept * thin), rng, keep=kept)
-        return drawn._asdict()
+        return gibbs.sweep(layout, State(**arrays), np.ones(kept * thin), rng, kept)._asdict()
 
     starts = [{name: value.copy() for name, value in start.items()} for start in starts]
     for chain, start in enumerate(starts):  # Two chains may start from copies of one particle.

@@ -19,6 +19,7 @@ from empirics.core.types import Array
 from empirics.dating import episodes
 from empirics.responses import Responses
 from empirics.switching import _forecast, _parameters, _storage, _words
+from empirics.switching._dynamics import RegimeForms
 from empirics.switching._effects import Effects, weighted_moments
 from empirics.switching._fitting import SamplerOutcome, Sampling
 from empirics.switching._posterior import LabelledDraws
@@ -115,6 +116,10 @@ class Regimes(Result):
         chances = labels.marginal(design.system, joint, chain)[..., k]
         lower, _, upper = band_of(chances, self.sampling.level)
         return pd.Series(lower, design.dates), pd.Series(upper, design.dates)
+
+    def reduced_forms(self) -> RegimeForms:
+        """Internal: return each regime's reduced form, for evenly spaced draws."""
+        return RegimeForms(self._design, self._posterior.spaced())
 
     @cached_property
     def episodes(self) -> pd.DataFrame:

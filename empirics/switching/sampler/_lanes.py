@@ -1,101 +1,146 @@
-"""Four floats that compiled code treats as one number.
+"""Several floats that compiled code treats as one number, and their plain twin: one float.
 
-The sampler factorises several small matrices of one size in each sweep. Rows that short defeat
-both BLAS and the compiler's vectoriser, but four matrices side by side fill the processor's vector
-registers exactly. With this type, that code reads as the scalar algorithm. LLVM maps it to
-whatever vectors the processor has.
+The sampler's matrices are too small for BLAS, and their rows too short for the compiler's
+vectoriser. So kernels step along a row by `lanes` floats at a time, and add and multiply what
+`load` returns as if it were a single number. The functions here do just that with one lane. They
+serve in plain Python, and in compiled code wherever `_vectors` cannot offer eight.
+
+A *tile* is four such numbers. Four sums that do not wait for each other keep the processor busy.
 """
 
-import operator
-from collections.abc import Callable
+import functools
+from types import ModuleType
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import overload
 
-LANES = 4
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_intrinsic: Any = intrinsic  # Callers omit the first argument, which its annotations hide.
-_LOOSE = ("contract", "reassoc")
+from empirics.core.cautions import Caution, Code, warn
+from empirics.core.compiled import inlined
+from empirics.core.types import Array
+from empirics.switching.sampler.system import PADDING
 
-
-class _LanesType(types.Type):
-    """The type's name in Numba."""
+Lanes = Any
+Tile = tuple[Lanes, Lanes, Lanes, Lanes]
+TILE = 4
 
 
-_lanes = _LanesType("Lanes")
+def lanes() -> int:
+    """Return the number of floats that `load` returns."""
+    return 1
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+def load(array: Array, row: int, column: int) -> Lanes:
+    """Return the lanes that start at a place in a matrix."""
+    return array[row, column]
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, values[0])
-    parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
-    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
-
-
-def _is_packed(array: Any) -> bool:
-    return array.layout == "C" and array.dtype == types.float64
-
-
-@_intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """Return four neighbours along the last axis, from the tuple ``index`` on. No bounds check."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
-
-    return (_lanes(array, index), emit) if _is_packed(array) else None
-
-
-@_intrinsic
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+def store(array: Array, row: int, column: int, value: Lanes) -> None:
     """Write what `load` reads."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
-        return context.get_dummy_value()
-
-    return (types.none(array, index, _lanes), emit) if _is_packed(array) else None
+    array[row, column] = value
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    """Copy a float into every lane. Lanes pass through."""
-    if value.type == _VECTOR:
-        return value
-    vector = ir.Constant(_VECTOR, ir.Undefined)
-    for lane in range(LANES):
-        vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
-    return vector
+def spread(value: float) -> Lanes:
+    """Return a float in every lane."""
+    return value
 
 
-def _define(symbol: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            both = [_spread(builder, value) for value in values]
-            return getattr(builder, instruction)(*both, flags=_LOOSE)
+@functools.cache
+def vectors() -> ModuleType | None:
+    """Return the fast implementation if it imports and compiles. Only compilation asks."""
+    try:
+        from empirics.switching.sampler import _vectors
 
-        return _lanes(left, right), emit
-
-    @overload(symbol)
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the signatures.
-        if _lanes in (left, right) and {left, right} <= {_lanes, types.float64}:
-            return lambda left, right: apply(left, right)
+        _vectors.prove()
+    except Exception as error:  # A change in Numba's internals could raise anything.
+        text = (
+            f"This Numba cannot compile the sampler's vector code ({type(error).__name__}), so "
+            "slower plain code takes its place. Upgrading bubble-empirics may restore the speed."
+        )
+        warn(Caution(Code.STAND_IN, text))
         return None
+    return _vectors
 
 
-for _symbol, _instruction in {
-    operator.add: "fadd", operator.iadd: "fadd", operator.sub: "fsub", operator.isub: "fsub",
-    operator.mul: "fmul", operator.truediv: "fdiv",
-}.items():  # fmt: skip
-    _define(_symbol, _instruction)
+def _compile_as(plain: Any, fast: Any) -> None:
+    """Have compiled code use ``fast(vectors())`` for ``plain``, or else ``plain`` itself."""
+
+    @overload(plain, jit_options={"forceinline": True}, strict=False)
+    def choose(*_: Any) -> Any:
+        return fast(module) if (module := vectors()) else plain
+
+
+_compile_as(lanes, lambda _: lambda: PADDING)
+_compile_as(load, lambda module: lambda array, row, column: module.load(array, row, column))
+_compile_as(store, lambda module: lambda array, i, k, value: module.store(array, i, k, value))
+_compile_as(spread, lambda module: lambda value: module.spread(value))
+
+
+@inlined
+def zero_tile() -> Tile:
+    """Return a tile of zeros."""
+    zero = spread(0.0)
+    return zero, zero, zero, zero
+
+
+@inlined
+def load_tile(array: Array, row: int, column: int) -> Tile:
+    """Load from four rows, the first of which is ``row``."""
+    return (
+        load(array, row, column),
+        load(array, row + 1, column),
+        load(array, row + 2, column),
+        load(array, row + 3, column),
+    )
+
+
+@inlined
+def store_tile(array: Array, row: int, column: int, tile: Tile) -> None:
+    """Write what `load_tile` reads."""
+    store(array, row, column, tile[0])
+    store(array, row + 1, column, tile[1])
+    store(array, row + 2, column, tile[2])
+    store(array, row + 3, column, tile[3])
+
+
+@inlined
+def across(array: Array, row: int, column: int) -> Tile:
+    """Return four floats that follow each other in a row."""
+    return (
+        array[row, column],
+        array[row, column + 1],
+        array[row, column + 2],
+        array[row, column + 3],
+    )
+
+
+@inlined
+def down(array: Array, row: int, column: int) -> Tile:
+    """Return four floats that follow each other in a column."""
+    return (
+        array[row, column],
+        array[row + 1, column],
+        array[row + 2, column],
+        array[row + 3, column],
+    )
+
+
+@inlined
+def add_products(tile: Tile, factors: Tile, common: Lanes) -> Tile:
+    """Add each of the ``factors``, times ``common``, to its place in the tile."""
+    return (
+        tile[0] + factors[0] * common,
+        tile[1] + factors[1] * common,
+        tile[2] + factors[2] * common,
+        tile[3] + factors[3] * common,
+    )
+
+
+@inlined
+def multiply(left: Array, right: Array, product: Array) -> None:
+    """Write the product of padded matrices. ``right`` says how many columns of ``left`` count."""
+    for row in range(0, len(left), TILE):
+        for column in range(0, right.shape[1], lanes()):
+            tile = zero_tile()
+            for k in range(len(right)):
+                tile = add_products(tile, down(left, row, k), load(right, k, column))
+            store_tile(product, row, column, tile)

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
-from empirics.switching.sampler.hamilton import impact_matrix
-from empirics.switching.sampler.system import SCALING_DEVIATION, Block, State, System
+from empirics.switching.sampler._likelihoods import write_impact
+from empirics.switching.sampler._scratch import Tally
+from empirics.switching.sampler.system import SCALING_DEVIATION, Restricted, State, System
 
 _STEPS_PER_ELEMENT = 8
 
@@ -28,7 +29,7 @@ def _solve_upper(lower: Array, values: Array) -> Array:
     return result
 
 
-@kernel
+@inlined
 def _log_density(point: Array, cofactors: Array, periods: Array) -> float:
     """Return −|b|²/2 + Σ periods[s] log |cofactors[s]·b|, the density of A0's whitened elements."""
     total = 0.0
@@ -53,8 +54,12 @@ def _walk(
             for i in range(len(point)):
                 trial[i] = point[i] + 2 / math.sqrt(len(point)) * rng.standard_normal()
         else:
-            slope = np.dot(periods / np.dot(cofactors, point), cofactors) - point
-            trial = point + 0.5 ** (1 + step % 4) * slope
+            determinants = np.dot(cofactors, point)
+            for i in range(len(point)):
+                slope = -point[i]
+                for s in range(len(periods)):
+                    slope += periods[s] * cofactors[s, i] / determinants[s]
+                trial[i] = point[i] + slope / (2 << step % 4)
         proposed = _log_density(trial, cofactors, periods)
         if proposed - height > (-rng.standard_exponential() if random else 0.0):
             height = proposed
@@ -62,20 +67,19 @@ def _walk(
                 point[i] = trial[i]
 
 
-@kernel
-def _data_precision(
-    system: System, zeta: Array, moments: Array, j: int, version: int, power: float
-) -> Array:
-    width = moments.shape[1]
-    result = np.zeros((width, width))
-    for s in range(len(moments)):
+@inlined
+def _add_data(
+    system: System, zeta: Array, moments: Array, version: int, power: float, precision: Array
+) -> None:
+    """Add what the data contribute to the precision of a version's θ."""
+    j = system.equation[version]
+    for s in range(len(system.regimes)):
         if system.version[s, j] == version:
             weight = power * zeta[system.regimes[s, 0], j]
-            for i in range(width):
+            for i in range(len(precision)):
                 for k in range(i + 1):
-                    result[i, k] += weight * moments[s, i, k]
-                    result[k, i] = result[i, k]
-    return result
+                    precision[i, k] += weight * moments[s, k, i]
+                    precision[k, i] = precision[i, k]
 
 
 @kernel
@@ -88,60 +92,79 @@ def _noise(count: int, rng: np.random.Generator, random: bool) -> Array:
 
 @kernel
 def _update_factors(
-    state: State, block: Block, version: int, data: Array, rng: np.random.Generator, random: bool
+    state: State, first: int, version: int, data: Array, rng: np.random.Generator, random: bool
 ) -> None:
     """Draw one version's δ, a regression on the first version's lags of each variable."""
-    n, own = state.delta.shape[1], state.theta[version]
-    lags = np.zeros((n, len(own)))
-    for i in range(len(own) - n - 1):
-        lags[i % n, i], own[i] = state.theta[block.first, i], 0.0
+    n, theta = state.delta.shape[1], state.theta[version]
+    lags = np.zeros((n, len(theta)))
+    for i in range(len(theta) - n - 1):
+        lags[i % n, i] = state.theta[first, i]
+        theta[i] = 0.0
     weighted = np.dot(lags, data)
-    precision = np.dot(weighted, lags.T.copy()) + np.eye(n) / SCALING_DEVIATION**2
-    factors = _solve_upper(np.linalg.cholesky(precision), _noise(n, rng, random))
-    factors -= np.dot(np.linalg.inv(precision), np.dot(weighted, own))
-    for i in range(len(own) - n - 1):
-        state.delta[version, i % n] = factors[i % n]
-        own[i] = factors[i % n] * lags[i % n, i]
+    precision = np.dot(weighted, lags.T.copy())
+    for i in range(n):
+        precision[i, i] += 1 / SCALING_DEVIATION**2
+    noise = _solve_upper(np.linalg.cholesky(precision), _noise(n, rng, random))
+    pull = np.dot(np.linalg.inv(precision), np.dot(weighted, theta))
+    for i in range(len(theta) - n - 1):
+        state.delta[version, i % n] = noise[i % n] - pull[i % n]
+        theta[i] = state.delta[version, i % n] * lags[i % n, i]
 
 
 @kernel
 def update_restricted(
     system: System,
     state: State,
-    block: Block,
-    moments: Array,
-    counts: Array,
+    blocks: Restricted,
+    block: int,
+    tally: Tally,
     power: float,
     rng: np.random.Generator,
     random: bool,
 ) -> None:
     """Update every version of one equation, or move it uphill if not ``random``."""
-    j, width, n = block.equation, state.theta.shape[1], state.delta.shape[1]
-    basis, precision = block.basis.copy(), block.prior.copy()
-    data = []
-    for number in range(block.versions):
-        version, own = block.first + number, basis[number * width : (number + 1) * width]
+    j, first, versions = blocks.equation[block], blocks.first[block], blocks.versions[block]
+    free, impacts = blocks.free[block], blocks.impacts[block]
+    width, n = state.theta.shape[1], state.delta.shape[1]
+    basis = blocks.basis[block, : versions * width, :free].copy()
+    precision = blocks.prior[block, :free, :free].copy()
+    data = np.zeros((versions, width, width))
+    for number in range(versions):
+        part = basis[number * width : (number + 1) * width]
         for i in range(width - n - 1):
-            own[i] *= state.delta[version, i % n]
-        data.append(_data_precision(system, state.zeta, moments, j, version, power))
-        precision += np.dot(own.T.copy(), np.dot(data[number], own))
+            for k in range(free):
+                part[i, k] *= state.delta[first + number, i % n]
+        _add_data(system, state.zeta, tally.moments, first + number, power, data[number])
+        gained = np.dot(part.T.copy(), np.dot(data[number], part))
+        for i in range(free):
+            for k in range(free):
+                precision[i, k] += gained[i, k]
     lower = np.linalg.cholesky(precision)
 
     # det A0 is linear in this equation's elements, with its cofactors as weights.
-    lags, stacked = len(lower) - block.impacts, state.theta[block.first :].ravel()
-    cofactors, current = np.zeros((len(counts), block.impacts)), np.empty(block.impacts)
-    for s in range(len(counts)):
-        inverse = np.linalg.inv(impact_matrix(system, state.theta, s))
-        for i, place in enumerate(block.places[lags:]):
-            current[i] = stacked[place]
-            if block.first + place // width == system.version[s, j]:
-                cofactors[s, i] = inverse[place % width - (width - n), j]
+    lags, regimes = free - impacts, len(tally.counts)
+    cofactors = np.zeros((regimes, impacts))
+    current = np.zeros(impacts)
+    periods = np.zeros(regimes)
+    impact = np.zeros((n, n))
+    for s in range(regimes):
+        periods[s] = power * tally.counts[s]
+        write_impact(system.version, state.theta, s, impact)
+        inverse = np.linalg.inv(impact)
+        for i in range(impacts):
+            number, place = divmod(blocks.places[block, lags + i], width)
+            current[i] = state.theta[first + number, place]
+            if first + number == system.version[s, j]:
+                cofactors[s, i] = inverse[place - (width - n), j]
     upper = lower[lags:, lags:].T.copy()
     point = np.dot(upper, current)
-    _walk(point, np.dot(cofactors, np.linalg.inv(upper)), power * counts, rng, random)
+    _walk(point, np.dot(cofactors, np.linalg.inv(upper)), periods, rng, random)
 
-    whitened = np.concatenate((_noise(lags, rng, random), point))
-    for i, value in enumerate(np.dot(basis, _solve_upper(lower, whitened))):
-        stacked[i] = value
-    for number in range(1, block.versions if block.scaled else 0):
-        _update_factors(state, block, block.first + number, data[number], rng, random)
+    whitened = _noise(free, rng, random)
+    for i in range(impacts):
+        whitened[lags + i] = point[i]
+    stacked = np.dot(basis, _solve_upper(lower, whitened))
+    for i in range(len(stacked)):
+        state.theta[first + i // width, i % width] = stacked[i]
+    for number in range(1, versions if blocks.scaled[block] else 0):
+        _update_factors(state, first, first + number, data[number], rng, random)

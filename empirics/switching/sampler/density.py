@@ -1,11 +1,13 @@
 """The prior, and the parameters as one unconstrained vector."""
 
+import bisect
+
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import gammaln, xlogy
 
 from empirics.core.types import Array
-from empirics.switching.sampler import gibbs, hamilton
+from empirics.switching.sampler._precisions import update_transitions
 from empirics.switching.sampler.system import (
     SCALING_DEVIATION,
     Block,
@@ -21,16 +23,16 @@ CHUNK = 200
 
 def _row_factors(block: Block, delta: Array) -> Array:
     """Return the factor on each row of the basis. ``delta`` has shape (..., V, n)."""
-    own = delta[..., block.first : block.first + block.versions, :]
-    n, width = own.shape[-1], len(block.basis) // block.versions
-    factors = np.ones((*own.shape[:-1], width))
-    factors[..., : -n - 1] = np.tile(own, (width - n - 1) // n)
-    return factors.reshape(*own.shape[:-2], -1)
+    deltas = delta[..., block.span, :]
+    n, width = deltas.shape[-1], len(block.basis) // block.versions
+    factors = np.ones((*deltas.shape[:-1], width))
+    factors[..., : -n - 1] = np.tile(deltas, (width - n - 1) // n)
+    return factors.reshape(*deltas.shape[:-2], -1)
 
 
 def _fill(block: Block, free: Array, theta: Array, delta: Array) -> None:
-    own = theta[..., block.first : block.first + block.versions, :]
-    own[:] = (free @ block.basis.T * _row_factors(block, delta)).reshape(own.shape)
+    versions = theta[..., block.span, :]
+    versions[:] = (free @ block.basis.T * _row_factors(block, delta)).reshape(versions.shape)
 
 
 def _free(block: Block, theta: Array) -> Array:
@@ -63,23 +65,34 @@ def draw_prior(layout: Layout, rng: np.random.Generator) -> State:
     scaled, regimes = _scaled_versions(layout), len(layout.system.regimes)
     state.delta[scaled] = rng.normal(0, SCALING_DEVIATION, state.delta[scaled].shape)
     for block in layout.blocks:
-        upper = np.linalg.cholesky(block.prior).T
-        _fill(block, solve_triangular(upper, rng.standard_normal(len(upper))), *state[:2])
+        noise = rng.standard_normal(len(block.root))
+        free = solve_triangular(block.root.T, noise, check_finite=False)
+        _fill(block, free, state.theta, state.delta)
     state.zeta[1:] = rng.standard_exponential(state.zeta[1:].shape)
-    gibbs.update_transitions(system, state.transitions, np.zeros((regimes, regimes)), rng, True)
-    joint = hamilton.joint_transitions(system, state.transitions)
-    return state._replace(
-        path=hamilton.draw_path(np.zeros((regimes, len(system.rows))), joint, rng)
-    )
+    update_transitions(system, state.transitions, np.zeros((regimes, regimes)), rng, True)
+    paths = [
+        _draw_chain(state.transitions[chain, :size, :size], len(state.path), rng)
+        for chain, size in enumerate(system.sizes)
+    ]
+    state.path[:] = np.ravel_multi_index(paths, system.sizes.tolist())
+    return state
+
+
+def _draw_chain(moves: Array, length: int, rng: np.random.Generator) -> list[int]:
+    """Draw the path of one Markov chain from a uniform start."""
+    edges = moves.cumsum(axis=1)[:, :-1].tolist()
+    path = [int(rng.integers(len(moves)))]
+    for cut in rng.random(length - 1).tolist():
+        path.append(bisect.bisect(edges[path[-1]], cut))
+    return path
 
 
 def log_prior(layout: Layout, states: State) -> Array:
     """Return the normalised log prior of one state or a stack, counting both signs of each θ."""
     total = -states.zeta[..., 1:, :].sum(axis=(-1, -2))
     for block in layout.blocks:
-        lower = np.linalg.cholesky(block.prior)
-        total = total - 0.5 * ((_free(block, states.theta) @ lower) ** 2).sum(axis=-1)
-        total = total + np.log(np.diag(lower) / np.sqrt(2 * np.pi)).sum()
+        total = total - 0.5 * ((_free(block, states.theta) @ block.root) ** 2).sum(axis=-1)
+        total = total + np.log(np.diag(block.root) / np.sqrt(2 * np.pi)).sum()
     factors = states.delta[..., _scaled_versions(layout), :] / SCALING_DEVIATION
     total = total - (factors**2 / 2 + np.log(np.sqrt(2 * np.pi) * SCALING_DEVIATION)).sum((-1, -2))
     for chain, row, outcomes in _outcomes(layout.system):
@@ -103,21 +116,18 @@ def pack(layout: Layout, states: State) -> Array:
 def groups(layout: Layout) -> Array:
     """Return the equation that each packed parameter belongs to; −1 for the transitions."""
     system, n = layout.system, len(layout.blocks)
-    return np.concatenate([
-        *(np.full(len(block.places), block.equation) for block in layout.blocks),
-        np.repeat(system.equation[_scaled_versions(layout)], n),
-        np.tile(np.arange(n), system.sizes[0] - 1),
-        np.full(sum(len(row[2]) - 1 for row in _outcomes(system)), -1),
-    ])  # fmt: skip
+    parts = [np.full(len(block.places), block.equation) for block in layout.blocks]
+    parts.append(np.repeat(system.equation[_scaled_versions(layout)], n))
+    parts.append(np.tile(np.arange(n), system.sizes[0] - 1))
+    parts.append(np.full(sum(len(outcomes) - 1 for *_, outcomes in _outcomes(system)), -1))
+    return np.concatenate(parts)
 
 
 def unpack(layout: Layout, vectors: Array) -> tuple[State, Array]:
     """Undo `pack`. Also return the log Jacobian that turns the prior into a density of vectors."""
-    states, scaled, rows = (
-        blank_state(layout, len(vectors)),
-        _scaled_versions(layout),
-        _outcomes(layout.system),
-    )
+    states = blank_state(layout, len(vectors))
+    scaled = _scaled_versions(layout)
+    rows = _outcomes(layout.system)
     widths = [len(block.places) for block in layout.blocks]
     widths += [states.delta[0, scaled].size, states.zeta[0, 1:].size]
     parts = np.split(vectors, np.cumsum(widths + [len(row[2]) - 1 for row in rows]), axis=1)

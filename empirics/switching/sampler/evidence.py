@@ -45,7 +45,7 @@ def closed_form(layout: Layout) -> DataDensity:
     system, n = layout.system, len(layout.blocks)
     periods = system.used.sum()
     prior = np.log(np.diag(np.linalg.cholesky(system.prior)))
-    precision = system.prior + system.columns @ system.columns.T
+    precision = system.prior + system.regressors.T @ system.regressors
     posterior = np.log(np.diag(np.linalg.cholesky(precision)))
     determinants = np.cumsum(prior - posterior)[-n:] - periods * posterior[-n:]
     constant = gammaln((periods + 1) / 2) - (periods + 1) / 2 * np.log(np.pi)

@@ -5,236 +5,149 @@ guide has a term per period and regime. Every step stays conjugate at any power 
 sampler serves both the posterior and the tempering that leads to it.
 """
 
-import math
+import contextlib
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
-from empirics.switching.sampler import hamilton
-from empirics.switching.sampler._coefficients import add_period, update_plain
+from empirics.switching.sampler._coefficients import update_plain
+from empirics.switching.sampler._lanes import lanes, load, store
+from empirics.switching.sampler._likelihoods import log_densities, square_errors
+from empirics.switching.sampler._precisions import update_precisions, update_transitions
 from empirics.switching.sampler._restricted import update_restricted
-from empirics.switching.sampler.system import Block, Layout, State, System, blank_state
+from empirics.switching.sampler._scratch import (
+    Batch,
+    Chances,
+    Likelihoods,
+    Misfit,
+    Tally,
+    new_scratch,
+)
+from empirics.switching.sampler._tally import add_queued, take_over_path
+from empirics.switching.sampler.hamilton import (
+    draw_path,
+    forward,
+    joint_transitions,
+    relative_densities,
+)
+from empirics.switching.sampler.system import (
+    LOST_PRECISION,
+    Layout,
+    Restricted,
+    State,
+    System,
+    blank_state,
+    padded_zeros,
+)
 
 
-@kernel
-def update_coefficients(
-    system: System,
-    restricted: tuple[Block, ...] | None,
-    state: State,
-    moments: Array,
-    counts: Array,
-    power: float,
-    rng: np.random.Generator,
-    random: bool,
-) -> None:
-    """Update every equation. The restricted sampler is compiled only for models that need it."""
-    if restricted is not None:
-        for block in restricted:
-            update_restricted(system, state, block, moments, counts, power, rng, random)
-    update_plain(system, state.theta, state.zeta, moments, counts, power, rng, random)
+@inlined
+def _temper(densities: Array, power: float, guide: Array, tilt: float, tempered: Array) -> None:
+    """Write the target's log density of each period in each joint regime."""
+    for s in range(0, guide.shape[1], lanes()):
+        for t in range(len(guide)):
+            store(tempered, t, s, power * load(densities, t, s) + tilt * load(guide, t, s))
 
 
-@kernel
-def update_transitions(
-    system: System, transitions: Array, moves: Array, rng: np.random.Generator, random: bool
-) -> None:
-    """Draw each row from its Dirichlet, given the ``moves`` between joint regimes, or its mode."""
-    regimes = system.regimes
-    transitions[:] = 0.0
-    for a in range(len(regimes)):
-        for b in range(len(regimes)):
-            for chain in range(len(system.sizes)):
-                transitions[chain, regimes[a, chain], regimes[b, chain]] += moves[a, b]
-    for chain, size in enumerate(system.sizes):
-        for a in range(size):
-            row, total = transitions[chain, a], 0.0
-            shared = system.neighbours and 0 < a < size - 1  # One chance to leave, split evenly.
-            if shared:
-                row[a - 1] += row[a + 1]
-            for b in range(size):
-                weight = row[b] + (system.stay_weight[chain] if a == b and size > 1 else 1.0)
-                if (system.neighbours and abs(a - b) > 1) or (shared and b == a + 1):
-                    row[b] = 0.0
-                else:
-                    row[b] = max(rng.standard_gamma(weight) if random else weight - 1, 1e-12)
-                total += row[b]
-            for b in range(size):
-                row[b] /= total
-            if shared:
-                row[a - 1] = row[a + 1] = row[a - 1] / 2
-
-
-@kernel
-def _prior_square(system: System, theta: Array, version: int) -> float:
-    """Return θ'Pθ for one version."""
+@inlined
+def _along(path: Array, values: Array) -> float:
+    """Sum the ``values``, shape (T, S), of the regimes that a path visits."""
     total = 0.0
-    for i in range(theta.shape[1]):
-        inner = 0.0
-        for k in range(theta.shape[1]):
-            inner += system.prior[i, k] * theta[version, k]
-        total += inner * theta[version, i]
-    return total * system.tightness[version]
+    for t in range(len(path) - 1):
+        total += values[t, path[t + 1]]
+    return total
 
 
-@kernel
-def _update_precisions(
-    system: System, state: State, errors: Array, power: float, rng: np.random.Generator
-) -> None:
-    """Draw each ζ from its gamma, then slide each plain equation along its ridge.
-
-    Multiplying θ by λ and dividing the free ζ by λ² changes the fit in the first variance regime
-    only. Gibbs steps creep along that ridge; the move proposes λ² from the gamma that θ's prior
-    and that regime imply, and accepts by the prior of ζ.
-    """
-    theta, zeta, (count, n) = state.theta, state.zeta, state.zeta.shape
-    squares, periods = np.zeros((count, n)), np.zeros(count)
-    for t in range(errors.shape[1]):
-        s = state.path[t + 1]
-        periods[system.regimes[s, 0]] += power * system.used[t]
-        for j in range(n):
-            squares[system.regimes[s, 0], j] += power * errors[system.version[s, j], t] ** 2
-    for j in range(n):
-        others, rate, dimension = 0.0, squares[0, j], periods[0] - 2 * (count - 1)
-        for v in range(1, count):
-            zeta[v, j] = rng.standard_gamma(1 + periods[v] / 2) / (1 + squares[v, j] / 2)
-            others += zeta[v, j]
-        versions = [version for version in system.plain if system.equation[version] == j]
-        for version in versions:
-            rate += _prior_square(system, theta, version)
-            dimension += theta.shape[1] - n + j + 1
-        if not versions or dimension < 1:
-            continue
-        square = 2 * rng.standard_gamma(dimension / 2) / rate
-        if rng.standard_exponential() > others / square - others:
-            for v in range(1, count):
-                zeta[v, j] /= square
-            for version in versions:
-                _multiply(theta[version], math.sqrt(square))
-                _multiply(errors[version], math.sqrt(square))
-
-
-@kernel
-def _multiply(values: Array, factor: float) -> None:
-    for i in range(len(values)):
-        values[i] *= factor
-
-
-@kernel
+@inlined
 def _copy(source: Array, target: Array) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
-
-
-@kernel
-def _tally(path: Array, used: Array, regimes: int) -> tuple[Array, Array]:
-    """Count the periods in each joint regime, and the moves between them."""
-    counts, moves = np.zeros(regimes), np.zeros((regimes, regimes))
-    for t in range(1, len(path)):
-        counts[path[t]] += used[t - 1]
-        moves[path[t - 1], path[t]] += 1
-    return counts, moves
-
-
-@kernel
-def _update_path(
-    system: System,
-    state: State,
-    errors: Array,
-    moments: Array,
-    power: float,
-    tilt: float,
-    guide: Array,
-    rng: np.random.Generator,
-) -> tuple[float, float]:
-    """Draw the regimes and move the periods that changed. Return what power and tilt multiply."""
-    densities = hamilton.log_densities(system, state.theta, state.zeta, errors)
-    joint = hamilton.joint_transitions(system, state.transitions)
-    tempered = np.empty(densities.shape)
-    for s in range(len(densities)):
-        for t in range(densities.shape[1]):
-            tempered[s, t] = power * densities[s, t] + tilt * guide[s, t]
-    path = hamilton.draw_path(tempered, joint, rng)
-    state.path[0], fit, agreement = path[0], 0.0, 0.0
-    for t in range(len(path) - 1):
-        old, new = state.path[t + 1], path[t + 1]
-        if old != new:
-            add_period(moments, system.rows, t, old, -1.0)
-            add_period(moments, system.rows, t, new, 1.0)
-            state.path[t + 1] = new
-        fit += densities[new, t]
-        agreement += guide[new, t]
-    return fit, agreement
-
-
-@kernel
-def _cross_products(system: System, path: Array) -> Array:
-    """Return the lower triangle of Σ z z' in each joint regime."""
-    moments = np.zeros((len(system.regimes), len(system.prior), system.rows.shape[1]))
-    for t in range(len(path) - 1):
-        add_period(moments, system.rows, t, path[t + 1], 1.0)
-    return moments
+    for i in range(source.size):
+        target.flat[i] = source.flat[i]
 
 
 @kernel
 def _sweeps(
     system: System,
-    restricted: tuple[Block, ...] | None,
+    restricted: Restricted | None,
     state: State,
     schedule: Array,
     guide: Array,
     rng: np.random.Generator,
+    scratch: tuple[Tally, Batch, Misfit, Likelihoods, Chances],
+    terms: Array,
     kept: State,
-) -> Array:
+) -> None:
     """Make one sweep at each row (power, tilt) of ``schedule``, in place.
 
+    ``terms`` receives, in the same shape, the two terms of the log target that they multiply.
     ``kept`` is a stack, which may be empty, to fill with evenly spaced copies of the parameters.
-    Returns, in the same shape, the two terms of the log target that they multiply.
     """
-    terms, moments = np.empty(schedule.shape), _cross_products(system, state.path)
-    random = len(schedule) > 0  # A literal True would compile the updates a second time.
+    tally, batch, misfit, likelihoods, chances = scratch
+    thin = len(schedule) // max(len(kept.theta), 1)
+    _copy(state.path, tally.path)
+    afresh = take_over_path(tally, state.path, system.used, True)
     for step in range(len(schedule)):
         power, tilt = schedule[step, 0], schedule[step, 1]
-        counts, moves = _tally(state.path, system.used, len(system.regimes))
-        update_coefficients(system, restricted, state, moments, counts, power, rng, random)
-        errors = np.dot(state.theta, system.columns)
+        add_queued(tally, system.rows, len(system.prior), afresh)
+        if restricted is not None:  # Only a model that needs this slow code compiles it.
+            for block in range(len(restricted.equation)):
+                update_restricted(system, state, restricted, block, tally, power, rng, True)
+        update_plain(system, state, tally, batch, power, rng, True)
+        square_errors(system.rows, state.theta, misfit)
         if len(state.zeta) > 1:
-            _update_precisions(system, state, errors, power, rng)
-        update_transitions(system, state.transitions, moves, rng, random)
-        terms[step, 0], terms[step, 1] = _update_path(
-            system, state, errors, moments, power, tilt, guide, rng
-        )
-        thin = len(schedule) // max(len(kept.theta), 1)
+            update_precisions(system, state, tally.counts, misfit, power, rng)
+        update_transitions(system, state.transitions, tally.moves, rng, True)
+
+        log_densities(system, state.theta, state.zeta, misfit.squares, likelihoods)
+        _temper(likelihoods.densities, power, guide, tilt, chances.filtered[1:])
+        joint_transitions(system.regimes, state.transitions, chances)
+        relative_densities(chances.filtered[1:], chances)
+        forward(chances)
+        draw_path(chances, tally.path, rng)
+        afresh = take_over_path(tally, state.path, system.used, False)
+        terms[step, 0] = _along(state.path, likelihoods.densities)
+        terms[step, 1] = _along(state.path, guide)
+
         if len(kept.theta) and (step + 1) % thin == 0:
-            _copy(state.theta.ravel(), kept.theta[step // thin].ravel())
-            _copy(state.delta.ravel(), kept.delta[step // thin].ravel())
-            _copy(state.zeta.ravel(), kept.zeta[step // thin].ravel())
-            _copy(state.transitions.ravel(), kept.transitions[step // thin].ravel())
-    return terms
+            _copy(state.theta, kept.theta[step // thin])
+            _copy(state.delta, kept.delta[step // thin])
+            _copy(state.zeta, kept.zeta[step // thin])
+            _copy(state.transitions, kept.transitions[step // thin])
+    tally.queued[:] = 0
+
+
+class Sweeper:
+    """The sampler of one worker, with its working memory and its guide, shape (T, S)."""
+
+    def __init__(self, layout: Layout, guide: Array | None = None) -> None:
+        self._layout = layout
+        self._scratch = new_scratch(layout.system)
+        self._nothing = blank_state(layout, 0)
+        self._guide = padded_zeros(len(layout.system.used), len(layout.system.regimes))
+        if guide is not None:
+            self._guide[:, : guide.shape[1]] = guide
+
+    def run(
+        self, state: State, schedule: Array, rng: np.random.Generator, kept: State | None = None
+    ) -> Array:
+        """Advance ``state`` by a sweep at each row (power, tilt). Return what those multiply."""
+        system, restricted = self._layout.system, self._layout.restricted
+        terms = np.full(schedule.shape, np.nan)
+        kept = self._nothing if kept is None else kept
+        with contextlib.suppress(np.linalg.LinAlgError):  # The terms then stay undefined.
+            _sweeps(
+                system, restricted, state, schedule, self._guide, rng, self._scratch, terms, kept
+            )
+        if not np.isfinite(terms).all():
+            raise EmpiricsError(LOST_PRECISION)
+        return terms
 
 
 def sweep(
-    layout: Layout,
-    state: State,
-    powers: Array,
-    rng: np.random.Generator,
-    *,
-    tilts: Array | None = None,
-    guide: Array | None = None,
-    keep: int = 0,
-) -> tuple[Array, State]:
-    """Advance ``state`` by one sweep at each power. Return the terms and ``keep`` thinned draws."""
-    system, kept = layout.system, blank_state(layout, keep)
-    schedule = np.column_stack([powers, 0 * powers if tilts is None else tilts])
-    guide = np.zeros((len(system.regimes), len(system.rows))) if guide is None else guide
-    try:
-        terms = _sweeps(system, layout.restricted, state, schedule, guide, rng, kept)
-    except np.linalg.LinAlgError:
-        terms = np.array(np.nan)
-    if not np.isfinite(terms).all():
-        raise EmpiricsError(
-            "The sampler lost numerical precision. A column is probably far larger than its "
-            "changes, or nearly a combination of others: take logs, rescale it or leave it out."
-        )
-    return terms, kept
+    layout: Layout, state: State, powers: Array, rng: np.random.Generator, keep: int = 0
+) -> State:
+    """Advance ``state`` by one sweep at each power, and return ``keep`` evenly spaced draws."""
+    kept = blank_state(layout, keep)
+    Sweeper(layout).run(state, np.column_stack([powers, np.zeros(len(powers))]), rng, kept)
+    return kept

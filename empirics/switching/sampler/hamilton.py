@@ -5,177 +5,147 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
+from empirics.switching.sampler._lanes import Lanes, lanes, load, spread, store
+from empirics.switching.sampler._likelihoods import log_densities, square_errors
+from empirics.switching.sampler._scratch import (
+    Chances,
+    Likelihoods,
+    Misfit,
+    new_chances,
+    new_likelihoods,
+    new_misfit,
+)
 from empirics.switching.sampler.system import State, System
 
 _LOG_FLOOR = -600.0
 """No regime's density counts as less than e to this power times the best one's, so that an outlier
 cannot make every reachable regime impossible."""
+_RESCALE_BELOW = 1e-20
+_TAYLOR = tuple(1 / math.factorial(order) / 1024.0**order for order in range(12))
 
 
-@kernel
-def impact_matrix(system: System, theta: Array, regime: int) -> Array:
-    """Return A0 in a joint regime, with a row per equation."""
-    n = system.version.shape[1]
-    matrix = np.empty((n, n))
-    for j in range(n):
-        for i in range(n):
-            matrix[j, i] = theta[system.version[regime, j], theta.shape[1] - n + i]
-    return matrix
+@inlined
+def joint_transitions(regimes: Array, transitions: Array, chances: Chances) -> None:
+    """Write the Kronecker product of the chains' matrices."""
+    for a in range(len(regimes)):
+        for b in range(len(regimes)):
+            chance = 1.0
+            for chain in range(regimes.shape[1]):
+                chance *= transitions[chain, regimes[a, chain], regimes[b, chain]]
+            chances.joint[a, b] = chances.arrivals[b, a] = chance
 
 
-@kernel
-def _log_determinant(matrix: Array) -> float:
-    """Return log |det| by Givens rotations, overwriting ``matrix``. Lower triangles need none."""
-    total = 0.0
-    for i in range(len(matrix)):
-        for k in range(i + 1, len(matrix)):
-            if matrix[i, k] != 0:
-                length = math.hypot(matrix[i, i], matrix[i, k])
-                cosine, sine = matrix[i, i] / length, matrix[i, k] / length
-                for row in range(i, len(matrix)):
-                    left, right = matrix[row, i], matrix[row, k]
-                    matrix[row, i] = cosine * left + sine * right
-                    matrix[row, k] = cosine * right - sine * left
-        total += math.log(abs(matrix[i, i]))
-    return total
+@inlined
+def _exponential(x: Lanes) -> Lanes:
+    """Return e^x for x from −600 to 0, as (e^(x/1024))^1024. Unlike `math.exp`, it takes lanes.
 
-
-@kernel
-def log_densities(system: System, theta: Array, zeta: Array, errors: Array) -> Array:
-    """Return log p(y[t] | past, joint regime), shape (S, T), from the versions' ``errors``."""
-    regimes, n = system.version.shape
-    result = np.empty((regimes, errors.shape[1]))
-    for s in range(regimes):
-        precisions = zeta[system.regimes[s, 0]]
-        constant = _log_determinant(impact_matrix(system, theta, s))
-        for j in range(n):
-            constant += 0.5 * math.log(precisions[j] / (2 * math.pi))
-        for t in range(errors.shape[1]):
-            result[s, t] = constant * system.used[t]
-        for j in range(n):
-            row, own, half = result[s], errors[system.version[s, j]], 0.5 * precisions[j]
-            for t in range(len(row)):
-                row[t] -= half * own[t] * own[t]
+    The relative error is below 1e-12 down to −250, and below 1e-8 beyond.
+    """
+    square = x * x
+    even, odd = spread(_TAYLOR[10]), spread(_TAYLOR[11])
+    for order in (8, 6, 4, 2, 0):
+        even = even * square + _TAYLOR[order]
+        odd = odd * square + _TAYLOR[order + 1]
+    result = even + odd * x
+    for _ in range(10):
+        result = result * result
     return result
 
 
-@kernel
-def joint_transitions(system: System, transitions: Array) -> Array:
-    """Return the Kronecker product of the chains' matrices, from row to column."""
-    regimes = system.regimes
-    joint = np.ones((len(regimes), len(regimes)))
-    for a in range(len(regimes)):
-        for b in range(len(regimes)):
-            for chain in range(regimes.shape[1]):
-                joint[a, b] *= transitions[chain, regimes[a, chain], regimes[b, chain]]
-    return joint
+@inlined
+def relative_densities(densities: Array, chances: Chances) -> float:
+    """Write each period's densities over its highest into ``filtered``. Return Σ log highest.
 
-
-@kernel
-def _exponentiate(values: Array) -> None:
-    """Replace each x from −600 to 0 by (e^(x/1024))^1024, with a relative error below 1e-12.
-
-    Unlike the C library's function, a polynomial and ten squarings run on whole vectors.
+    ``densities`` are logs. They may be the rows of ``filtered`` after its first.
     """
-    for i in range(len(values)):
-        x, result = values[i] / 1024, 1.0
-        for order in range(15, 0, -1):
-            result = 1 + result * (x * (1 / order))
-        for _ in range(10):
-            result *= result
-        values[i] = result
-
-
-@kernel
-def forward(densities: Array, joint: Array, filtered: Array) -> float:
-    """Run Hamilton's filter on log densities of shape (S, T), from a uniform period 0.
-
-    Fills ``filtered``, shape (T + 1, S), and returns the log likelihood.
-    """
-    regimes, periods = densities.shape
-    filtered[0] = 1 / regimes
-    total, product = 0.0, 1.0
-    for t in range(periods):
-        best = densities[0, t]
-        for s in range(1, regimes):
-            best = max(best, densities[s, t])
+    filtered, regimes = chances.filtered, len(chances.joint)
+    total = 0.0
+    for t in range(len(filtered) - 1):
+        best = densities[t, 0]
+        for s in range(regimes):
+            best = max(best, densities[t, s])
         total += best
         for s in range(regimes):
-            filtered[t + 1, s] = max(densities[s, t] - best, _LOG_FLOOR)
-    _exponentiate(filtered[1:].ravel())
-    for t in range(periods):
-        mass = 0.0
-        for s in range(regimes):
-            predicted = 0.0
-            for before in range(np.uint64(regimes)):
-                predicted += filtered[t, before] * joint[before, s]
-            filtered[t + 1, s] *= predicted
-            mass += filtered[t + 1, s]
-        for s in range(regimes):
-            filtered[t + 1, s] /= mass
-        product *= mass
-        if product < 1e-30:  # A logarithm in every period would cost more than the rest.
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
+            filtered[t + 1, s] = max(densities[t, s] - best, _LOG_FLOOR)
+    for s in range(0, regimes, lanes()):
+        for t in range(1, len(filtered)):
+            store(filtered, t, s, _exponential(load(filtered, t, s)))
+    return total
 
 
-@kernel
-def _smooth(filtered: Array, joint: Array, smoothed: Array, moves: Array) -> None:
-    """Add the smoothed probabilities and the expected count of each move to arrays of zeros."""
-    regimes = len(joint)
-    for s in range(regimes):
-        smoothed[-1, s] = filtered[-1, s]
-    for t in range(len(filtered) - 2, -1, -1):
-        for after in range(regimes):
-            predicted = 1e-300
-            for s in range(regimes):
-                predicted += filtered[t, s] * joint[s, after]
-            for s in range(regimes):
-                both = filtered[t, s] * joint[s, after] * (smoothed[t + 1, after] / predicted)
-                smoothed[t, s] += both
-                moves[s, after] += both
+@inlined
+def _times(rows: Array, row: int, matrix: Array, column: int) -> Lanes:
+    """Return some lanes of one row's product with a matrix."""
+    total = spread(0.0)
+    for k in range(len(matrix)):
+        total = total + rows[row, k] * load(matrix, k, column)
+    return total
 
 
-@kernel
-def draw_path(densities: Array, joint: Array, rng: np.random.Generator) -> Array:
-    """Draw the joint regimes of periods 0 to T: filter forwards, then sample backwards."""
-    regimes, last = densities.shape
-    filtered = np.empty((last + 1, regimes))
-    forward(densities, joint, filtered)
-    path, running = np.empty(last + 1, np.int64), np.empty(regimes)
-    for t in range(last, -1, -1):
-        mass = 0.0
-        for s in range(regimes):
-            mass += filtered[t, s] * (1.0 if t == last else joint[s, path[t + 1]])
-            running[s] = mass
-        cut, chosen = rng.random() * mass, 0
-        for s in range(regimes - 1):
-            chosen += running[s] <= cut
-        path[t] = chosen
-    return path
+@inlined
+def forward(chances: Chances) -> float:
+    """Run Hamilton's filter from a uniform period 0, on what `relative_densities` wrote.
 
-
-@kernel
-def probabilities(
-    system: System, theta: Array, zeta: Array, transitions: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Filter and smooth at each of a stack of parameter values.
-
-    Returns log likelihoods (draws,), filtered and smoothed probabilities (draws, T + 1, S), and
-    the expected count of each move (draws, S, S).
+    Returns the log likelihood of those densities. Rows are rescaled only when they grow small,
+    because a division in every period would hold up the next.
     """
-    count, regimes = len(theta), len(system.regimes)
-    likelihood, moves = np.empty(count), np.zeros((count, regimes, regimes))
-    filtered = np.empty((count, len(system.rows) + 1, regimes))
-    smoothed = np.zeros(filtered.shape)
-    for i in range(count):
-        joint = joint_transitions(system, transitions[i])
-        densities = log_densities(system, theta[i], zeta[i], np.dot(theta[i], system.columns))
-        likelihood[i] = forward(densities, joint, filtered[i])
-        _smooth(filtered[i], joint, smoothed[i], moves[i])
-    return likelihood, filtered, smoothed, moves
+    filtered, regimes = chances.filtered, len(chances.joint)
+    filtered[0] = 1 / regimes
+    total, mass = 0.0, 1.0
+    for t in range(1, len(filtered)):
+        for s in range(0, regimes, lanes()):
+            predicted = _times(filtered, t - 1, chances.joint, s)
+            store(chances.predicted, t, s, predicted)
+            store(filtered, t, s, load(filtered, t, s) * predicted)
+        mass = 0.0
+        for s in range(regimes):
+            mass += filtered[t, s]
+        if mass < _RESCALE_BELOW or t == len(filtered) - 1:
+            total += math.log(mass)
+            for s in range(0, regimes, lanes()):
+                store(filtered, t, s, load(filtered, t, s) / mass)
+    return total
+
+
+@inlined
+def smooth(chances: Chances) -> None:
+    """Run Kim's smoother backwards over what `forward` wrote."""
+    filtered, smoothed, regimes = chances.filtered, chances.smoothed, len(chances.joint)
+    last = len(filtered) - 1
+    for s in range(regimes):
+        smoothed[last, s] = filtered[last, s]
+    for t in range(last, 0, -1):
+        for s in range(0, regimes, lanes()):
+            surprise = load(smoothed, t, s) / (load(chances.predicted, t, s) + 1e-300)
+            store(chances.surprises, t, s, surprise)
+        for s in range(0, regimes, lanes()):
+            ahead = _times(chances.surprises, t, chances.arrivals, s)
+            store(smoothed, t - 1, s, load(filtered, t - 1, s) * ahead)
+
+
+@inlined
+def draw_path(chances: Chances, path: Array, rng: np.random.Generator) -> None:
+    """Draw the joint regimes of periods T to 0, from what `forward` wrote."""
+    filtered, joint, last = chances.filtered, chances.joint, len(path) - 1
+    regime, cut = 0, rng.random()
+    while regime < len(joint) - 1 and cut >= filtered[last, regime]:
+        cut -= filtered[last, regime]
+        regime += 1
+    path[last] = regime
+    for t in range(last - 1, -1, -1):
+        after = regime
+        cut = rng.random() * chances.predicted[t + 1, after]
+        cut -= filtered[t, after] * joint[after, after]  # Staying is likeliest: try it first.
+        s = 0
+        while cut >= 0 and s < len(joint):
+            weight = filtered[t, s] * joint[s, after]
+            if s != after and weight > 0:
+                cut -= weight
+                regime = s
+            s += 1
+        path[t] = regime
 
 
 class Inference(NamedTuple):
@@ -189,9 +159,36 @@ class Inference(NamedTuple):
     """(draws, T, S): probabilities given all data."""
 
 
+@kernel
+def _infer(
+    system: System,
+    states: State,
+    misfit: Misfit,
+    likelihoods: Likelihoods,
+    chances: Chances,
+    inference: Inference,
+) -> None:
+    draws, periods, regimes = inference.filtered.shape
+    for i in range(draws):
+        square_errors(system.rows, states.theta[i], misfit)
+        log_densities(system, states.theta[i], states.zeta[i], misfit.squares, likelihoods)
+        joint_transitions(system.regimes, states.transitions[i], chances)
+        highest = relative_densities(likelihoods.densities, chances)
+        inference.log_likelihood[i] = highest + forward(chances)
+        smooth(chances)
+        for t in range(periods):
+            mass = 0.0
+            for s in range(regimes):
+                mass += chances.filtered[t + 1, s]
+            for s in range(regimes):
+                inference.filtered[i, t, s] = chances.filtered[t + 1, s] / mass
+                inference.smoothed[i, t, s] = chances.smoothed[t + 1, s]
+
+
 def infer(system: System, states: State) -> Inference:
     """Filter and smooth at each of a stack of states."""
-    likelihood, filtered, smoothed, _ = probabilities(
-        system, states.theta, states.zeta, states.transitions
-    )
-    return Inference(likelihood, filtered[:, 1:], smoothed[:, 1:])
+    shape = (len(states.theta), len(system.used), len(system.regimes))
+    inference = Inference(np.empty(shape[0]), np.empty(shape), np.empty(shape))
+    scratch = new_misfit(system), new_likelihoods(system), new_chances(system)
+    _infer(system, State(*map(np.ascontiguousarray, states)), *scratch, inference)
+    return inference

@@ -58,9 +58,9 @@ def make_diagonal_positive(layout: Layout, theta: Array) -> None:
     Under the ``sims_zha`` scaling an equation's versions share lags, so the first decides for all.
     """
     for block in layout.blocks:
-        own = theta[..., block.first : block.first + block.versions, :]
-        diagonal = own[..., [block.equation - len(layout.blocks)]]
-        own *= np.where((diagonal[..., :1, :] if block.scaled else diagonal) < 0, -1, 1)
+        versions = theta[..., block.span, :]
+        diagonal = versions[..., [block.equation - len(layout.blocks)]]
+        versions *= np.where((diagonal[..., :1, :] if block.scaled else diagonal) < 0, -1, 1)
 
 
 def rank(system: System, zeta: Array, smoothed: Array, markers: Array) -> list[Array]:

@@ -1,20 +1,33 @@
 """The many-start search for the posterior's mode."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
-from empirics.switching.sampler import density, gibbs, hamilton
+from empirics.switching.sampler import _climbing, density, gibbs
+from empirics.switching.sampler._scratch import new_scratch
 from empirics.switching.sampler.system import Layout, State
 
 STARTS = 32
 _STREAM = 11
 _ANNEALING = np.minimum(np.linspace(0, 1.3, 600) ** 2, 1)
 _ROUGH, _FINE = (60, 1e-3), (3000, 1e-7)
-"""The most iterations, and the gain below which to stop."""
+"""The most iterations, and the gain per iteration below which to stop."""
+_STRIDE = 10
+"""Iterations between two looks at the gain."""
 _POLISHED = 4
 _VISITED = 1.0
 """Expected periods below which a regime counts as empty."""
+
+
+class Summit(NamedTuple):
+    """Where a climb ended: whether it uses every regime, its log posterior, and the parameters."""
+
+    complete: bool
+    height: float
+    state: State
 
 
 def starts_for(effort: float) -> int:
@@ -29,28 +42,21 @@ def annealed_start(layout: Layout, rng: np.random.Generator) -> State:
     return state
 
 
-def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> tuple[float, bool]:
-    """Run the EM algorithm in place. Return the log posterior, and whether every regime is used."""
-    system, height, unused = layout.system, -np.inf, np.random.default_rng(0)
-    stacked = [part[None] for part in (state.theta, state.zeta, state.transitions)]
-    in_variance = np.eye(system.sizes[0])[system.regimes[:, 0]].T
-    for iteration in range(iterations + 1):
-        likelihood, _, smoothed, moves = (a[0] for a in hamilton.probabilities(system, *stacked))
-        before, height = height, float(likelihood + density.log_prior(layout, state))
-        weights, counts = smoothed[1:].T, system.used @ smoothed[1:]
-        if not height - before > tolerance or iteration == iterations:
+def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> Summit:
+    """Run the EM algorithm in place."""
+    system, scratch = layout.system, new_scratch(layout.system)
+    unused = np.random.default_rng(0)
+    height = -np.inf
+    for _ in range(iterations // _STRIDE):
+        try:
+            fit = _climbing.iterate(system, layout.restricted, state, _STRIDE, unused, scratch)
+        except np.linalg.LinAlgError:  # An empty regime has no interior mode.
+            return Summit(False, -np.inf, state)
+        before, height = height, float(fit + density.log_prior(layout, state))
+        if not height - before > _STRIDE * tolerance:
             break
-        moments = (weights[:, None, :] * system.columns) @ system.rows
-        gibbs.update_coefficients(
-            system, layout.restricted, state, moments, counts, 1.0, unused, False
-        )
-        by_version = weights @ (state.theta @ system.columns).T ** 2
-        squares = by_version[np.arange(len(counts))[:, None], system.version]
-        precisions = (in_variance @ counts)[:, None] / (2 + in_variance @ squares)
-        state.zeta[1:] = np.maximum(precisions[1:], 1e-12)
-        gibbs.update_transitions(system, state.transitions, moves, unused, False)
-    visits = [np.bincount(chain, counts).min() for chain in system.regimes.T]
-    return height, bool(min(visits) >= _VISITED)
+    visits = [np.bincount(chain, scratch[0].counts).min() for chain in system.regimes.T]
+    return Summit(bool(min(visits) >= _VISITED), height if np.isfinite(height) else -np.inf, state)
 
 
 def search(
@@ -58,22 +64,18 @@ def search(
 ) -> dict[str, Array]:
     """Return the best mode that uses every regime (if any does), and the height of each start."""
 
-    def explore(start: int) -> tuple[State, float, bool]:
-        state = annealed_start(layout, generator(seed, _STREAM, start))
-        try:
-            return state, *climb(layout, state, *_ROUGH)
-        except np.linalg.LinAlgError:  # An empty regime has no interior mode.
-            return state, -np.inf, False
+    def explore(start: int) -> Summit:
+        return climb(layout, annealed_start(layout, generator(seed, _STREAM, start)), *_ROUGH)
 
-    def merit(found: tuple[State, float, bool]) -> tuple[bool, float]:
-        return found[2], found[1] if np.isfinite(found[1]) else -np.inf
+    def polish(summit: Summit) -> Summit:
+        return climb(layout, summit.state, *_FINE) if summit.complete else summit
+
+    def best_first(summits: list[Summit]) -> list[Summit]:
+        return sorted(summits, key=lambda summit: (summit.complete, summit.height), reverse=True)
 
     stage = "Searching for the mode"
-    found = run_tasks(explore, range(starts), jobs=jobs, progress=progress, stage=stage)
-    found.sort(key=merit, reverse=True)
-    for i, (state, _, complete) in enumerate(found[:_POLISHED]):
-        if complete:
-            found[i] = state, *climb(layout, state, *_FINE)
-    found.sort(key=merit, reverse=True)
-    heights = np.array([merit(each)[1] for each in found])
-    return found[0][0]._asdict() | {"heights": heights, "complete": np.array(found[0][2])}
+    rough = best_first(run_tasks(explore, range(starts), jobs=jobs, progress=progress, stage=stage))
+    summits = best_first(run_tasks(polish, rough[:_POLISHED], jobs=jobs) + rough[_POLISHED:])
+    heights = np.array([summit.height for summit in summits])
+    best = summits[0]
+    return best.state._asdict() | {"heights": heights, "complete": np.array(best.complete)}

@@ -12,23 +12,49 @@ from scipy.linalg import block_diag
 
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
-from empirics.switching.sampler._lanes import LANES
 
 SCALING_DEVIATION = 50.0
 """Prior standard deviation of the factors δ under the ``sims_zha`` scaling."""
+PADDING = 8
+"""Kernels read this many neighbours at once, so their matrices are padded with zeros."""
+_CACHE_LINE = 64
+LOST_PRECISION = (
+    "The sampler lost numerical precision. A column is probably far larger than its changes, or "
+    "nearly a combination of others: take logs, rescale it or leave it out."
+)
+
+
+def padded(length: int) -> int:
+    """Round a length up to a multiple of `PADDING`."""
+    return length + -length % PADDING
+
+
+def padded_zeros(rows: int, columns: int) -> Array:
+    """Return zeros with padded columns, placed so that no read straddles two cache lines."""
+    size = rows * padded(columns)
+    memory = np.zeros(size + _CACHE_LINE // 8)
+    start = -memory.ctypes.data % _CACHE_LINE // 8
+    return memory[start : start + size].reshape(rows, -1)
+
+
+def _padded_copy(matrix: Array) -> Array:
+    """Pad both axes. A kernel that reads four neighbours may start at the last true column."""
+    copy = padded_zeros(padded(len(matrix)), matrix.shape[1] + 3)
+    copy[: len(matrix), : matrix.shape[1]] = matrix
+    return copy
 
 
 class System(NamedTuple):
     """Data, prior and structure. T periods, K regressors, V versions, S joint regimes."""
 
     rows: Array
-    """(T, K padded with zeros to whole lanes): z[t]."""
-    columns: Array
-    """(K, T): the same, transposed."""
+    """(T, K), both padded: z[t]."""
     used: Array
     """(T,): 1, or 0 for a period that is left out. Such a period's z is zero."""
     prior: Array
     """(K, K): the constant model's prior precision."""
+    dummies: Array
+    """(K, K), both padded: rows whose cross-product is that precision."""
     regimes: Array
     """(S, chains): each chain's regime in each joint regime."""
     version: Array
@@ -45,6 +71,11 @@ class System(NamedTuple):
     """(chains,): the Dirichlet weight on staying. Each way of leaving has weight 1."""
     neighbours: bool
     """Whether a chain moves only to the next regime up or down."""
+
+    @property
+    def regressors(self) -> Array:
+        """A view of ``rows`` without the padding."""
+        return self.rows[: len(self.used), : len(self.prior)]
 
 
 class Block(NamedTuple):
@@ -65,12 +96,50 @@ class Block(NamedTuple):
     """How many of the free parameters are elements of A0."""
     prior: Array
     """(free, free): the precision of x."""
+    root: Array
+    """Its lower Cholesky factor."""
     scaled: bool
 
     @property
     def span(self) -> slice:
         """Its versions."""
         return slice(self.first, self.first + self.versions)
+
+
+class Restricted(NamedTuple):
+    """The blocks that have no exact draw, stacked and padded: one kernel then serves any number."""
+
+    equation: Array
+    first: Array
+    versions: Array
+    free: Array
+    """How many free parameters each block has."""
+    impacts: Array
+    scaled: Array
+    basis: Array
+    places: Array
+    prior: Array
+
+
+def _stacked(arrays: list[Array]) -> Array:
+    stack = np.zeros((len(arrays), *np.max([a.shape for a in arrays], axis=0)), arrays[0].dtype)
+    for place, array in zip(stack, arrays, strict=True):
+        place[tuple(map(slice, array.shape))] = array
+    return stack
+
+
+def _restricted(blocks: list[Block]) -> Restricted:
+    return Restricted(
+        equation=np.array([block.equation for block in blocks]),
+        first=np.array([block.first for block in blocks]),
+        versions=np.array([block.versions for block in blocks]),
+        free=np.array([len(block.places) for block in blocks]),
+        impacts=np.array([block.impacts for block in blocks]),
+        scaled=np.array([block.scaled for block in blocks]),
+        basis=_stacked([block.basis for block in blocks]),
+        places=_stacked([block.places for block in blocks]),
+        prior=_stacked([block.prior for block in blocks]),
+    )
 
 
 class State(NamedTuple):
@@ -98,12 +167,13 @@ class Layout:
 
     system: System
     blocks: tuple[Block, ...]
-    restricted: tuple[Block, ...] | None
+    restricted: Restricted | None
 
 
 def _block(j: int, first: int, count: int, free: Array, prior: Array, scaled: bool) -> Block:
     """Lay out one equation. ``free`` has shape (lags + 1, variable)."""
     size, n = len(prior), free.shape[1]
+    scaled = bool(scaled and count > 1)
     slopes, constant = np.flatnonzero(free[1:].ravel()), size - n - 1
     impacts = size - n + np.flatnonzero(free[0])
     offsets = size * np.arange(count)[:, None]
@@ -118,7 +188,8 @@ def _block(j: int, first: int, count: int, free: Array, prior: Array, scaled: bo
             basis[offset + i] = -basis[offset + size - n + i]
     precision = basis.T @ block_diag(*[prior] * count) @ basis
     basis = np.ascontiguousarray(basis)
-    return Block(j, first, count, basis, places, count * len(impacts), precision, scaled)
+    root = np.ascontiguousarray(np.linalg.cholesky(precision))
+    return Block(j, first, count, basis, places, count * len(impacts), precision, root, scaled)
 
 
 def lay_out(
@@ -138,19 +209,20 @@ def lay_out(
         raise EmpiricsError("The sims_zha scaling cannot be combined with exclusions on lags.")
     if not 1 < duration < np.inf:
         raise EmpiricsError(f"The prior duration of a regime must be above 1, not {duration}.")
-    n, weights = len(owner), np.ones(len(rows)) if used is None else used.astype(float)
-    rows = rows * weights[:, None]
+    n = len(owner)
+    weights = np.ones(len(rows)) if used is None else used.astype(float)
     regimes = np.array(list(np.ndindex(*sizes)), dtype=np.int64)
     counts = np.where(owner > 0, np.array(sizes)[owner], 1)
     firsts = np.cumsum(counts) - counts
     tightness = np.prod(sizes[1:]) / counts
-    blocks = tuple(
-        _block(
-            j, int(firsts[j]), int(counts[j]), free[:, :, j], tightness[j] * prior,
-            bool(scaled and counts[j] > 1),
+    try:
+        dummies = np.linalg.cholesky(prior).T
+        blocks = tuple(
+            _block(j, int(firsts[j]), int(counts[j]), free[:, :, j], tightness[j] * prior, scaled)
+            for j in range(n)
         )
-        for j in range(n)
-    )  # fmt: skip
+    except np.linalg.LinAlgError:
+        raise EmpiricsError(LOST_PRECISION) from None
     triangular = not np.tril(free[0], -1).any()
     simple = [
         triangular and free[0, : j + 1, j].all() and free[1:, :, j].all() and not blocks[j].scaled
@@ -158,20 +230,21 @@ def lay_out(
     ]
     equation = np.repeat(np.arange(n), counts)
     system = System(
-        np.ascontiguousarray(np.pad(rows, ((0, 0), (0, -rows.shape[1] % LANES)))),
-        np.ascontiguousarray(rows.T),
-        weights,
-        np.ascontiguousarray(prior),
-        regimes,
-        np.ascontiguousarray(firsts + regimes[:, owner] * (owner > 0)),
-        equation,
-        tightness[equation].astype(float),
-        np.flatnonzero(np.array(simple)[equation]),
-        np.array(sizes, dtype=np.int64),
-        (duration - 1.0) * (np.array(sizes) - 1),
-        bool(neighbours),
+        rows=_padded_copy(rows * weights[:, None]),
+        used=weights,
+        prior=np.ascontiguousarray(prior),
+        dummies=_padded_copy(dummies),
+        regimes=regimes,
+        version=np.ascontiguousarray(firsts + regimes[:, owner] * (owner > 0)),
+        equation=equation,
+        tightness=tightness[equation].astype(float),
+        plain=np.flatnonzero(np.array(simple)[equation]),
+        sizes=np.array(sizes, dtype=np.int64),
+        stay_weight=(duration - 1.0) * (np.array(sizes) - 1),
+        neighbours=bool(neighbours),
     )
-    return Layout(system, blocks, tuple(b for b in blocks if not simple[b.equation]) or None)
+    others = [block for block in blocks if not simple[block.equation]]
+    return Layout(system, blocks, _restricted(others) if others else None)
 
 
 def blank_state(layout: Layout, *stack: int) -> State:
@@ -185,5 +258,5 @@ def blank_state(layout: Layout, *stack: int) -> State:
         np.ones((*stack, versions, n)),
         np.ones((*stack, system.sizes[0], n)),
         transitions,
-        np.zeros((*stack, 0 if stack else len(system.rows) + 1), dtype=np.int64),
+        np.zeros((*stack, 0 if stack else len(system.used) + 1), dtype=np.int64),
     )

@@ -7,6 +7,10 @@ Coefficient regimes set in abruptly, at a power near 1, and particles that miss 
 several log points. So a *guide*, made from pilot runs, tilts the regime paths towards their
 posterior on the way up, and is then withdrawn. The weights undo the tilt: a poor guide costs
 precision, not correctness.
+
+Most of the error arises in the few stretches of the route where regimes set in. A pilot population
+finds those stretches, and the others then spend their sweeps there. Every sweep adds to the
+weights, so no move is wasted.
 """
 
 import numpy as np
@@ -22,18 +26,29 @@ from empirics.switching.sampler.system import Layout, State
 ISLANDS = 4
 """Independent populations. Their spread gives the standard error."""
 _PILOTS, _STAGES = 8, 40
-_PILOT_STREAM, _ISLAND_STREAM, _PICK_STREAM = 12, 13, 14
-# The share of the sweeps done, and the power and tilt at that point.
+_PARTICLES, _SWEEPS = 32, 1600
+"""Of each island, at an effort of 1."""
+_FEWEST_SCOUTS = 8
+_PILOT_STREAM, _ISLAND_STREAM, _PICK_STREAM, _SCOUT_STREAM = 12, 13, 14, 15
 _ROUTE = np.array(
-    [(0, 0, 0), (0.1, 0.005, 0.5), (0.3, 0.1, 0.5), (0.55, 0.6, 0.5), (0.8, 1, 0.5), (1, 1, 0.02)]
+    [
+        (0.00, 0.000, 0.00),
+        (0.16, 0.005, 0.50),
+        (0.28, 0.100, 0.50),
+        (0.56, 0.350, 0.50),
+        (0.68, 0.600, 0.50),
+        (0.94, 1.000, 0.50),
+        (1.00, 1.000, 0.02),
+    ]
 )
+"""A position on the route, from 0 to 1, with the power and the tilt there."""
 _RESAMPLE_BELOW = 0.7
 
 
 def _guide(layout: Layout, sweeps: int, seed: int, jobs: int | None) -> Array:
     """Return log probabilities of the coefficient regimes, shape (chains, most regimes, T)."""
     system = layout.system
-    guide = np.zeros((len(system.sizes), system.sizes.max(), len(system.rows)))
+    guide = np.zeros((len(system.sizes), system.sizes.max(), len(system.used)))
 
     def pilot(number: int) -> Array:
         rng = generator(seed, _PILOT_STREAM, number)
@@ -45,11 +60,11 @@ def _guide(layout: Layout, sweeps: int, seed: int, jobs: int | None) -> Array:
 
     pilots = run_tasks(pilot, range(_PILOTS), jobs=jobs) if len(system.sizes) > 1 else []
     for chain, size in list(enumerate(system.sizes))[1:]:
-        total = np.zeros((len(system.rows), size))
+        total = np.zeros((len(system.used), size))
         for joint in pilots:
-            own = labels.marginal(system, joint, chain)
+            chances = labels.marginal(system, joint, chain)
             centred = total - total.mean(axis=0)
-            matches = [own[:, order] for order in labels.symmetries(layout, chain)]
+            matches = [chances[:, order] for order in labels.symmetries(layout, chain)]
             total += matches[int(np.argmax([(each * centred).sum() for each in matches]))]
         guide[chain, :size] = np.log(0.9 * total.T / len(pilots) + 0.1 / size)
     return guide
@@ -69,27 +84,53 @@ def _remaining_tilt(layout: Layout, guide: Array, path: Array) -> float:
 
 
 def _island(
-    layout: Layout, guide: Array, particles: int, sweeps: int, rng: np.random.Generator
-) -> dict[str, Array]:
-    done = np.linspace(0, 1, sweeps + 1)
-    powers = np.interp(done, _ROUTE[:, 0], _ROUTE[:, 1] ** 0.2) ** 5
-    tilts = np.interp(done, _ROUTE[:, 0], _ROUTE[:, 2] ** 0.5) ** 2
-    rises = np.diff([powers, tilts]).T
+    layout: Layout, guide: Array, particles: int, positions: Array, rng: np.random.Generator
+) -> tuple[dict[str, Array], Array]:
+    """Move one population along the route, with a sweep at each position but the last.
+
+    Returns the particles with their log weights, and for each stage the variance across particles
+    of what it added to their log weights, counting its covariance with the stage before.
+    """
+    powers = np.interp(positions, _ROUTE[:, 0], _ROUTE[:, 1] ** 0.2) ** 5
+    tilts = np.interp(positions, _ROUTE[:, 0], _ROUTE[:, 2] ** 0.5) ** 2
+    schedule = np.column_stack([powers, tilts])
     by_joint = guide[np.arange(len(guide)), layout.system.regimes].sum(axis=1)
+    sweeper = gibbs.Sweeper(layout, by_joint.T)
     states = [density.draw_prior(layout, rng) for _ in range(particles)]
-    weights = np.zeros(particles)
-    for steps in np.array_split(np.arange(sweeps), _STAGES):
+    weights, gains = np.zeros((2, particles))
+    variances = []
+    for steps in np.array_split(np.arange(len(positions) - 1), _STAGES):
         shares = softmax(weights)
         if 1 / (shares @ shares) < _RESAMPLE_BELOW * particles:
-            states = [State(*map(np.copy, states[i])) for i in _systematic(shares, particles, rng)]
+            parents = _systematic(shares, particles, rng)
+            states = [State(*map(np.copy, states[i])) for i in parents]
+            gains = gains[parents]
             weights[:] = logsumexp(weights) - np.log(particles)
-        for i, state in enumerate(states):
-            terms, _ = gibbs.sweep(
-                layout, state, powers[steps], rng, tilts=tilts[steps], guide=by_joint
-            )
-            weights[i] += (terms * rises[steps]).sum()
+        stage, rises = schedule[steps], schedule[steps + 1] - schedule[steps]
+        before = gains
+        gains = np.array([np.vdot(sweeper.run(state, stage, rng), rises) for state in states])
+        weights += gains
+        variances.append(max(gains.var(), (gains + before).var() - before.var()))
     weights -= [_remaining_tilt(layout, guide, state.path) for state in states]
-    return State(*map(np.array, zip(*states, strict=True)))._asdict() | {"weights": weights}
+    stack = State(*map(np.array, zip(*states, strict=True)))
+    return stack._asdict() | {"weights": weights}, np.array(variances)
+
+
+def _pace(layout: Layout, guide: Array, particles: int, sweeps: int, seed: int) -> Array:
+    """Return the share of the sweeps that each of `_STAGES` equal stretches of the route gets.
+
+    A stretch that adds variance v in one sweep adds v / n in n, so the total is least if n is in
+    proportion to √v. The scouts' estimate of √v is rough, so it is smoothed and kept off zero.
+    """
+    scouts = particles * 3 // 8
+    if scouts < _FEWEST_SCOUTS:
+        return np.full(_STAGES, 1 / _STAGES)
+    positions = np.linspace(0, 1, sweeps * 3 // 4)
+    _, variances = _island(layout, guide, scouts, positions, generator(seed, _SCOUT_STREAM))
+    smoothed = np.convolve(np.pad(variances, 2, "edge"), [1, 2, 3, 2, 1], "valid")
+    need = np.sqrt(smoothed) + 1e-12
+    need += need.mean() / 4
+    return need / need.sum()
 
 
 def _systematic(shares: Array, count: int, rng: np.random.Generator) -> Array:
@@ -107,15 +148,24 @@ def temper(
     progress: Progress | None,
 ) -> tuple[Array, list[dict[str, Array]]]:
     """Return each island's log marginal data density, and a posterior draw to start each chain."""
-    particles, sweeps = max(round(32 * effort**0.5), 4), max(round(2500 * effort**0.5), _STAGES)
+    particles = max(round(_PARTICLES * effort**0.5), 4)
+    sweeps = max(round(_SWEEPS * effort**0.5), _STAGES)
     stage = "Tempering from the prior"
     if progress:
         progress(stage, 0, ISLANDS)
     kept = checkpoint.remember("guide", lambda: {"guide": _guide(layout, sweeps, seed, jobs)})
     guide = kept["guide"]
+    kept = checkpoint.remember(
+        "pace", lambda: {"shares": _pace(layout, guide, particles, sweeps, seed)}
+    )
+    spent = np.append(0, kept["shares"].cumsum())
+    positions = np.interp(
+        np.linspace(0, spent[-1], sweeps + 1), spent, np.linspace(0, 1, len(spent))
+    )
 
     def island(number: int) -> dict[str, Array]:
-        return _island(layout, guide, particles, sweeps, generator(seed, _ISLAND_STREAM, number))
+        rng = generator(seed, _ISLAND_STREAM, number)
+        return _island(layout, guide, particles, positions, rng)[0]
 
     islands = checkpoint.remember_each(
         "island", island, ISLANDS, jobs=jobs, progress=progress, stage=stage

@@ -1,20 +1,33 @@
 """Proofs on tiny models: the filter, each sampler and the marginal data density."""
 
 import itertools
+import sys
 
+import numba
 import numpy as np
 import pytest
 from scipy import special, stats
 
 from empirics.bayes.chains import Checkpoint
-from empirics.switching.sampler import density, evidence, gibbs, hamilton, labels, tempering
-from empirics.switching.sampler.system import State, lay_out
+from empirics.switching import sampler
+from empirics.switching.sampler import (
+    _lanes,
+    density,
+    evidence,
+    gibbs,
+    hamilton,
+    labels,
+    search,
+    tempering,
+)
+from empirics.switching.sampler._scratch import new_scratch
+from empirics.switching.sampler.system import State, blank_state, lay_out, padded_zeros
 
 PERIODS = 6
 
 
-def tiny(sizes, owner, zeros=(), recursive=True, neighbours=True, scaled=False):
-    n = len(owner)
+def tiny(sizes, drawner, zeros=(), recursive=True, neighbours=True, scaled=False):
+    n = len(drawner)
     rng = np.random.default_rng(3)
     rows = np.column_stack(
         [rng.standard_normal((PERIODS, n)), -np.ones(PERIODS), rng.standard_normal((PERIODS, n))]
@@ -28,7 +41,14 @@ def tiny(sizes, owner, zeros=(), recursive=True, neighbours=True, scaled=False):
     for place in zeros:
         free[place] = False
     return lay_out(
-        rows, prior, sizes, np.array(owner), free, neighbours=neighbours, scaled=scaled, duration=3
+        rows,
+        prior,
+        sizes,
+        np.array(drawner),
+        free,
+        neighbours=neighbours,
+        scaled=scaled,
+        duration=3,
     )
 
 
@@ -45,18 +65,16 @@ def test_filter_and_smoother_equal_a_sum_over_all_paths():
         impact, drift = impact_and_drift(system, state, s)
         inverse = np.linalg.inv(impact)
         covariance = inverse / state.zeta[s // 2] @ inverse.T
-        x, change = np.split(system.columns[:, t], [4])
+        x, change = np.split(system.regressors[t], [4])
         densities[s, t] = stats.multivariate_normal(-inverse @ drift @ x, covariance).logpdf(change)
     joint = np.kron(*state.transitions)
     paths = np.array(list(itertools.product(range(4), repeat=PERIODS + 1)))
     weights = np.log(joint[paths[:, :-1], paths[:, 1:]]).sum(1) - np.log(4)
     weights += densities[paths[:, 1:], np.arange(PERIODS)].sum(1)
-    likelihood, filtered, smoothed, _ = hamilton.probabilities(
-        system, state.theta[None], state.zeta[None], state.transitions[None]
-    )
+    likelihood, filtered, smoothed = hamilton.infer(system, State(*(part[None] for part in state)))
     assert likelihood[0] == pytest.approx(special.logsumexp(weights), abs=1e-9)
     np.testing.assert_allclose(
-        smoothed[0], np.tensordot(special.softmax(weights), np.eye(4)[paths], 1), atol=1e-10
+        smoothed[0], np.tensordot(special.softmax(weights), np.eye(4)[paths[:, 1:]], 1), atol=1e-10
     )
     np.testing.assert_allclose(filtered[0, -1], smoothed[0, -1])
 
@@ -68,17 +86,17 @@ def with_new_data(layout, state, rng):
         impact, drift = impact_and_drift(system, state, s)
         errors = rng.standard_normal(n) / np.sqrt(state.zeta[system.regimes[s, 0]])
         rows[t, n + 1 : 2 * n + 1] = np.linalg.solve(impact, errors - drift @ rows[t, : n + 1])
-    system = system._replace(rows=rows, columns=np.ascontiguousarray(rows[:, : 2 * n + 1].T))
+    system = system._replace(rows=rows)
     return type(layout)(system, layout.blocks, layout.restricted)
 
 
 def summaries(layout, state):
     """Functions of parameters, regimes and data whose means a wrong step would shift."""
     system, path = layout.system, state.path
-    densities = hamilton.log_densities(
-        system, state.theta, state.zeta, state.theta @ system.columns
-    )
-    fit = densities[path[1:], np.arange(PERIODS)].sum()
+    equations, zeta = state.theta[system.version[path[1:]]], state.zeta[system.regimes[path[1:], 0]]
+    errors = np.einsum("tjk,tk->tj", equations, system.regressors)
+    determinants = np.linalg.slogdet(equations[..., -len(layout.blocks) :])[1]
+    fit = determinants.sum() + (np.log(zeta / (2 * np.pi)) - zeta * errors**2).sum() / 2
     parts = [
         np.abs(state.theta),
         np.abs(state.delta),
@@ -104,14 +122,14 @@ SAMPLERS = {
 
 def largest_shift(name, power, count):
     """Geweke's (2004) test: sweeps must leave the joint law of parameters and data unchanged."""
-    sizes, owner, options = SAMPLERS[name]
-    layout, rng, shifts = tiny(sizes, owner, **options), np.random.default_rng(0), []
+    sizes, drawner, options = SAMPLERS[name]
+    layout, rng, shifts = tiny(sizes, drawner, **options), np.random.default_rng(0), []
     for _ in range(count):
         state = density.draw_prior(layout, rng)
-        own = with_new_data(layout, state, rng)
-        before = summaries(own, state)
-        gibbs.sweep(own, state, np.full(4, power), rng)
-        shifts.append(summaries(own, state) - before)
+        drawn = with_new_data(layout, state, rng)
+        before = summaries(drawn, state)
+        gibbs.sweep(drawn, state, np.full(4, power), rng)
+        shifts.append(summaries(drawn, state) - before)
     shifts = np.array(shifts)
     moving = shifts[:, shifts.std(axis=0) > 0]
     return np.abs(stats.ttest_1samp(moving, 0).statistic).max()
@@ -128,7 +146,7 @@ def test_that_test_notices_a_wrong_posterior():
 
 def brute_force(layout):
     """Sum over every path, with coefficients and transitions in closed form and ζ by quadrature."""
-    rows, prior = layout.system.columns.T, layout.system.prior
+    rows, prior = layout.system.regressors, layout.system.prior
     paths = np.array(list(itertools.product([0, 1], repeat=PERIODS)))
 
     def chance(path):
@@ -166,15 +184,15 @@ def brute_force(layout):
 def test_tempering_and_the_three_estimators_equal_brute_force():
     layout = tiny([2, 2], [0, 1])
     exact = brute_force(layout)
-    densities, starts = tempering.temper(layout, 1, 0.1, 0, Checkpoint(None, {}), 1, None)
+    densities, starts = tempering.temper(layout, 1, 0.5, 0, Checkpoint(None, {}), 1, None)
     assert evidence.from_islands(densities)[1] == pytest.approx(exact, abs=0.1)
 
     rng = np.random.default_rng(0)
-    draws = gibbs.sweep(layout, State(**starts[0]), np.ones(60_000), rng, keep=20_000)[1]
+    draws = gibbs.sweep(layout, State(**starts[0]), np.ones(60_000), rng, keep=20_000)
     labels.make_diagonal_positive(layout, draws.theta)
-    smoothed = hamilton.probabilities(layout.system, draws.theta, draws.zeta, draws.transitions)[2]
-    growth = layout.system.columns[-1:]
-    order = labels.rank(layout.system, draws.zeta, smoothed[:, 1:], growth)[1]
+    smoothed = hamilton.infer(layout.system, draws).smoothed
+    growth = layout.system.regressors.T[-1:]
+    order = labels.rank(layout.system, draws.zeta, smoothed, growth)[1]
     labels.reorder(layout.system, draws, 1, order)
     rows = evidence.from_draws(layout, draws, growth, rng)
     assert [row[1] for row in rows] == pytest.approx([exact] * 3, abs=0.25)
@@ -183,9 +201,73 @@ def test_tempering_and_the_three_estimators_equal_brute_force():
 
 def test_estimators_refuse_without_overlap():
     layout, rng = tiny([2, 2], [0, 1]), np.random.default_rng(0)
-    draws = gibbs.sweep(layout, density.draw_prior(layout, rng), np.ones(1000), rng, keep=1000)[1]
+    draws = gibbs.sweep(layout, density.draw_prior(layout, rng), np.ones(1000), rng, keep=1000)
     labels.make_diagonal_positive(layout, draws.theta)
     # Half of the stretches sit on a thin slice, so a proposal fitted to the others misses them.
     draws.theta[np.arange(1000) // 50 % 2 == 1] *= 30
-    for _, value, _, reason in evidence.from_draws(layout, draws, layout.system.columns[-1:], rng):
+    for _, value, _, reason in evidence.from_draws(
+        layout, draws, layout.system.regressors.T[-1:], rng
+    ):
         assert np.isnan(value) and "overlap" in reason
+
+
+def run_sweeps(sweeps, layout):
+    """Return the state and the terms after a few sweeps, at rising powers and with a guide."""
+    rng, system = np.random.default_rng(1), layout.system
+    state = density.draw_prior(layout, rng)
+    guide = padded_zeros(PERIODS, len(system.regimes))
+    guide[:, : len(system.regimes)] = -rng.random((PERIODS, len(system.regimes)))
+    schedule = np.column_stack([np.linspace(0.1, 1, 6), np.full(6, 0.5)])
+    terms, kept = np.empty(schedule.shape), blank_state(layout, 2)
+    sweeps(system, None, state, schedule, guide, rng, new_scratch(system), terms, kept)
+    return [*state, terms, *kept]
+
+
+@pytest.mark.parametrize(("sizes", "owner"), [([3, 2], [0, 1, 1]), ([2, 3, 2], [1, 2, 1, 0, 1])])
+def test_the_plain_twin_of_the_lanes_makes_the_same_draws(sizes, owner):
+    layout = tiny(sizes, owner)
+    compiled, plain = (run_sweeps(each, layout) for each in (gibbs._sweeps, gibbs._sweeps.py_func))
+    for ours, twin in zip(compiled, plain, strict=True):
+        np.testing.assert_allclose(ours, twin, rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize("fault", ["import", "compilation"])
+def test_the_plain_twin_is_compiled_if_the_vectors_fail(fault, monkeypatch, request):
+    def broken():
+        raise numba.TypingError("changed")
+
+    if fault == "import":
+        monkeypatch.delattr(sampler, "_vectors", raising=False)
+        monkeypatch.delitem(sys.modules, f"{sampler.__name__}._vectors", raising=False)
+        monkeypatch.setitem(sys.modules, "numba.core", None)
+    else:
+        monkeypatch.setattr(f"{sampler.__name__}._vectors.prove", broken)
+    _lanes.vectors.cache_clear()
+    request.addfinalizer(_lanes.vectors.cache_clear)
+    with pytest.warns(UserWarning, match="plain code"):
+        assert _lanes.vectors() is None
+    monkeypatch.undo()
+    # Numba remembers what it chose for each type, so this asks for one that nothing else uses.
+    values = np.arange(6, dtype=np.float32).reshape(2, 3)
+    assert numba.njit(lambda array: _lanes.load(array, 1, 2))(values) == 5
+
+
+def test_the_exponential_of_lanes_is_as_accurate_as_it_says():
+    x = np.linspace(-600, 0, 2401)
+    error = np.abs(hamilton._exponential(x) / np.exp(x) - 1)
+    assert error.max() < 1e-8 and error[x >= -250].max() < 1e-12
+
+
+def test_each_stride_of_the_climb_gains_and_its_end_is_a_mode():
+    layout = tiny([2, 2], [0, 1])
+    state = search.annealed_start(layout, np.random.default_rng(0))
+    heights = [search.climb(layout, state, 10, 0).height for _ in range(40)]
+    assert np.diff(heights).min() > -1e-9
+    vector = density.pack(layout, State(*(part[None] for part in state)))
+    nearby, _ = density.unpack(
+        layout, vector + 1e-3 * np.r_[np.eye(vector.size), -np.eye(vector.size)]
+    )
+    around = hamilton.infer(layout.system, nearby).log_likelihood + density.log_prior(
+        layout, nearby
+    )
+    assert around.max() < heights[-1] + 1e-6
