@@ -15,6 +15,7 @@ from empirics.switching._dynamics import Expectations, RegimeForms
 from empirics.switching._posterior import LabelledDraws
 from empirics.switching.sampler import density, hamilton
 
+RATE_UNIT = "points per period"
 _CHUNK_VALUES = 250_000
 """Numbers in a chunk's transition matrices: few enough to stay in the processor's cache."""
 
@@ -55,7 +56,7 @@ class Effects:
         """Label draws of shape (draws, regimes, shocks, variables, horizons)."""
         design, roles = self._design, self._design.roles
         names = [*design.variables, *design.derived][: draws.shape[3]]
-        units = dict.fromkeys([*roles.rates, "real_rate", "excess_return"], "points per period")
+        units = dict.fromkeys([*roles.rates, "real_rate", "excess_return"], RATE_UNIT)
         if not roles.price:  # Nothing then says that the other columns are logs.
             logs = roles.columns("output", "dividend")
             units = {name: "own units" for name in names if name not in logs} | units

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -13,15 +14,17 @@ from empirics.bayes.diagnostics import diagnose
 from empirics.core.bands import band_of
 from empirics.core.cautions import Caution, collecting
 from empirics.core.checks import as_level, counted
+from empirics.core.model import AUTOMATIC
 from empirics.core.parallel import generator
 from empirics.core.result import Result
-from empirics.core.types import Array
+from empirics.core.types import Array, Progress
 from empirics.dating import episodes
 from empirics.responses import Responses
 from empirics.switching import _forecast, _parameters, _storage, _words
 from empirics.switching._dynamics import RegimeForms
 from empirics.switching._effects import Effects, weighted_moments
 from empirics.switching._fitting import SamplerOutcome, Sampling
+from empirics.switching._fragility import RegimeFragility, refit
 from empirics.switching._posterior import LabelledDraws
 from empirics.switching.sampler import density, hamilton, labels
 
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
 
 _FORECAST_STREAM = 23
 _LONGEST_FORECAST = 1000
+_REFIT_DRAWS, _REFIT_EFFORT = 8000, 0.1
 
 
 class Regimes(Result):
@@ -81,10 +85,6 @@ class Regimes(Result):
         self._design = posterior.design
         self._record = model.record()
         self._effects = Effects(posterior, sampling.level)
-
-    @property
-    def _about(self) -> dict[str, float]:
-        return vars(self.sampling)
 
     def _by_regime(self, joint: Array) -> pd.DataFrame:
         columns = {
@@ -246,6 +246,40 @@ class Regimes(Result):
         """Columns ``parameter, r_hat, ess``, for quantities that do not depend on the labels."""
         return diagnose(self._posterior.scalars())
 
+    def fragility(
+        self,
+        draws: int | None = None,
+        *,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+    ) -> RegimeFragility:
+        """Refit with one choice changed at a time, and see in which periods the dates agree.
+
+        The changes are: another seed; half the lags, one fewer and one more; a sample that ends 2,
+        5 and 10 years earlier; four other priors; and each variable left out that is not the price
+        or the policy rate and does not name a regime.
+
+        Parameters
+        ----------
+        draws : int, optional
+            For each refit. Default: this fit's, but 8,000 at most.
+        jobs : int, optional
+            Workers. Default: all cores.
+        progress : callable, optional
+            Called with a stage's name, the steps done and the steps in all.
+
+        Returns
+        -------
+        RegimeFragility
+        """
+        short = replace(
+            self.sampling,
+            draws=min(self.sampling.draws, _REFIT_DRAWS) if draws is None else draws,
+            thin=AUTOMATIC,
+            effort=min(self.sampling.effort, _REFIT_EFFORT),
+        )
+        return refit(self, short, jobs, progress)
+
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
         return _words.findings(self)
@@ -285,9 +319,67 @@ class Regimes(Result):
             tables |= {"present_value": self.present_value, "decomposition": self.decomposition}
         return tables
 
-    def plot(self, labels: Mapping[str, str] | None = None) -> Figure:
-        """Draw the variables' responses to a tightening. ``labels`` retitles them."""
-        return self.responses.select(variables=self._design.variables).plot(labels=labels)
+    def plot(
+        self,
+        labels: Mapping[str, str] | None = None,
+        *,
+        variables: Sequence[str] | None = None,
+        shock: str | None = None,
+        kind: Literal["fixed", "switching", "joint"] = "fixed",
+        ax: Any = None,
+    ) -> Figure:
+        """Draw the responses to a tightening, with a line per regime and rates in points a year.
+
+        Parameters
+        ----------
+        labels : mapping of str to str, optional
+            Titles for the variables and the regimes.
+        variables : sequence of str, optional
+            The panels to draw, such as ``["price", "fundamental", "gap"]``. Default: the panel's.
+        shock : str, optional
+            For a panel without a policy rate: the equation whose shock to draw. Default: the first.
+        kind : {"fixed", "switching", "joint"}
+            `responses`, `switching_responses`, or the medians of `joint_responses`.
+        ax : Axes or sequence of Axes, optional
+            Your own axes, one for each panel.
+        """
+        from empirics.switching import _figures
+
+        return _figures.responses(self, kind, shock, variables, labels, ax)
+
+    def plot_probabilities(
+        self,
+        overvaluation: pd.Series | None = None,
+        *,
+        recessions: Sequence[tuple[pd.Period, pd.Period]] = (),
+        ax: Any = None,
+    ) -> Figure:
+        """Draw the probability of each regime but the low ones, on one timeline.
+
+        Parameters
+        ----------
+        overvaluation : Series, optional
+            A `BubbleVAR` result's ``overvaluation``, to draw below the first regime.
+        recessions : sequence of (Period, Period)
+            Spells to shade.
+        ax : Axes or sequence of Axes, optional
+            Your own axes, one for each panel.
+        """
+        from empirics.switching import _figures
+
+        return _figures.probabilities(self, overvaluation, recessions, ax)
+
+    def plot_forecast(
+        self,
+        labels: Mapping[str, str] | None = None,
+        *,
+        variables: Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Figure:
+        """Draw `forecast` after the last ten years of data. The arguments are those of `plot`."""
+        from empirics.switching import _figures
+
+        return _figures.forecast(self, variables, labels, ax)
 
     def save(self, path: Path | str) -> None:
         """Write the draws, the data and the settings as a netCDF file that ArviZ opens."""

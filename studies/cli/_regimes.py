@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import typer
+
 from studies.cli._app import ON_DATA, app, option, run_study, with_options
 from studies.inputs.options import Options
 
@@ -14,17 +16,42 @@ def regimes(
         list[str] | None,
         option(
             "NAME",
-            "linear, 2v, 3v, 3v2c-r, 3v2c-q, 3v2c-rq (the default), 3v2c-r-2c-q, 3v2c-real, a "
-            "spec's own, or all. Repeat it to rank several; the first with finance regimes is "
-            "featured.",
+            "linear, 2v, 3v, 3v2c-r, 3v2c-q, 3v2c-rq (the default), 3v2c-r-2c-q, 3v2c-real, or all "
+            "of these; 2c-all or 2v2c-all, for any panel; or a spec's own. Repeat it to rank "
+            "several; the first that switches coefficients is featured.",
             "--model",
         ),
     ] = None,
+    fragility: Annotated[
+        bool,
+        typer.Option(
+            "--fragility",
+            help="Refit with other lags, sample ends, priors and variables, and show in which "
+            "periods the dates agree.",
+        ),
+    ] = False,
     chains: Annotated[int | None, option("N", "Gibbs chains. Default: 4.")] = None,
     thin: Annotated[int | None, option("N", "Keep every Nth draw. Default: 10.")] = None,
     effort: Annotated[
-        float | None, option("X", "Scales the tempering. 4 halves its error.")
+        float | None,
+        option("X", "Scales the work on the marginal data density. 4 halves its error."),
     ] = None,
 ) -> None:
-    """When was the economy bubbly? What does a tightening do then?"""
-    run_study("regimes", options, models=models, chains=chains, thin=thin, effort=effort)
+    """When was the economy in each regime? What does a tightening do there?
+
+    \b
+    Examples:
+      bubbles regimes
+      bubbles regimes --fragility
+      bubbles regimes --model 3v2c-rq --model linear
+      bubbles regimes --panel growth.csv --model 2v2c-all
+    """  # noqa: D301  # The backspace keeps the examples on their lines.
+    run_study(
+        "regimes",
+        options,
+        models=models,
+        fragility=fragility or None,
+        chains=chains,
+        thin=thin,
+        effort=effort,
+    )

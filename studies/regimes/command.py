@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from empirics.core.cautions import Caution, Code
+from empirics.errors import EmpiricsError
 from empirics.responses import Responses
 from empirics.switching import Regimes
 from studies.inputs import loading
 from studies.inputs.loading import Inputs
 from studies.inputs.options import CHECKPOINTS, Options
 from studies.regimes import _sections
+from studies.regimes._gap import GapDates, gap_dates, gap_finding
 from studies.regimes._ranking import add_ranking
 from studies.regimes._ranking import rank as rank
 from studies.regimes._settings import DEFAULT_MODEL as DEFAULT_MODEL
@@ -61,9 +63,6 @@ class FittedRegimes:
                 if caution not in self.warned
             ]
         return cautions
-
-
-Fitted = FittedRegimes
 
 
 def fit(
@@ -122,7 +121,31 @@ def _add_files(report: Report, fitted: FittedRegimes) -> None:
             report.table(f"irf_{name}", result.responses.to_frame())
 
 
-def study(options: Options, models: Sequence[str] = (), **flags: Any) -> Report:
+def _add_gap(report: Report, result: Regimes, options: Options) -> GapDates | None:
+    """Date overvaluation, if the panel has a price and a dividend."""
+    if not (result.model.roles.price and result.model.roles.dividend):
+        return None
+    try:
+        gap = gap_dates(result, options.jobs)
+    except EmpiricsError as error:
+        report.caution(Code.FAILED, f"Overvaluation could not be dated. {error}")
+        return None
+    report.table("overvaluation", gap.probability.to_frame("probability"))
+    report.findings.insert(2, gap_finding(gap, result))
+    return gap
+
+
+def _add_fragility(report: Report, fitted: FittedRegimes, options: Options) -> None:
+    refits = fitted.result.fragility(jobs=options.jobs, progress=options.progress)
+    report.findings.insert(2, refits.findings()[0])
+    report.cautions += refits.cautions()
+    report.headline["mean_agreement"] = refits.agreement["agreement"].mean()
+    _sections.fragility(report, refits, fitted.inputs)
+
+
+def study(
+    options: Options, models: Sequence[str] = (), fragility: bool = False, **flags: Any
+) -> Report:
     """Make the report of ``bubbles regimes``."""
     fitted = fit(options, models, **flags)
     data, result = fitted.inputs, fitted.result
@@ -135,13 +158,18 @@ def study(options: Options, models: Sequence[str] = (), **flags: Any) -> Report:
     report.headline = _headline(fitted)
     _add_files(report, fitted)
 
-    _sections.dates(report, result, data)
-    _sections.tightening(report, result, data)
+    gap = _add_gap(report, result, options)
+    _sections.dates(report, result, gap, data)
+    if fragility:
+        _add_fragility(report, fitted, options)
+    _sections.effects(report, result, data)
     _sections.character(report, result, data)
+    _sections.forecast(report, result, data)
     if "linear" in fitted.results and fitted.results["linear"] is not result:
         _sections.linear(report, fitted.results["linear"], data)
-    episodes = [each.episodes for each in fitted.results.values() if len(each.episodes)]
-    report.table("episodes", pd.concat(episodes or [result.episodes]))
     add_ranking(report, fitted.results)
     _sections.sampler(report, result)
+
+    episodes = [each.episodes for each in fitted.results.values()] + ([gap.episodes] if gap else [])
+    report.table("episodes", pd.concat([each for each in episodes if len(each)] or episodes[:1]))
     return report
