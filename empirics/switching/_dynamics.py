@@ -50,15 +50,6 @@ class RegimeForms:
         matrix[..., -1, -1] = 1
         return matrix
 
-    @property
-    def sized_impact(self) -> Array:
-        """The impact of shocks of one standard deviation, (draws, C, variance regimes, n, n).
-
-        A column is a shock, signed so that it raises its own variable.
-        """
-        signs = np.sign(np.diagonal(self.impact, axis1=-2, axis2=-1))[..., None, :]
-        return (self.impact * signs)[:, :, None] / np.sqrt(self.zeta[:, None, :, None, :])
-
     def variance_shares(self) -> Array:
         """Return shares with regimes fixed, (draws, C, variance regimes, shocks, n, horizons)."""
         n, shown = self.impact.shape[-1], list(self.design.shocks.values())

@@ -21,7 +21,6 @@ from empirics.core.types import Array, Progress
 from empirics.dating import episodes
 from empirics.responses import Responses
 from empirics.switching import _forecast, _parameters, _storage, _words
-from empirics.switching._dynamics import RegimeForms
 from empirics.switching._effects import Effects, weighted_moments
 from empirics.switching._fitting import SamplerOutcome, Sampling
 from empirics.switching._fragility import RegimeFragility, refit
@@ -86,6 +85,10 @@ class Regimes(Result):
         self._record = model.record()
         self._effects = Effects(posterior, sampling.level)
 
+    @property
+    def _about(self) -> dict[str, float]:
+        return vars(self.sampling)
+
     def _by_regime(self, joint: Array) -> pd.DataFrame:
         columns = {
             name: labels.marginal(self._design.system, joint, chain)[:, k].clip(0, 1)
@@ -116,10 +119,6 @@ class Regimes(Result):
         chances = labels.marginal(design.system, joint, chain)[..., k]
         lower, _, upper = band_of(chances, self.sampling.level)
         return pd.Series(lower, design.dates), pd.Series(upper, design.dates)
-
-    def reduced_forms(self) -> RegimeForms:
-        """Internal: return each regime's reduced form, for evenly spaced draws."""
-        return RegimeForms(self._design, self._posterior.spaced())
 
     @cached_property
     def episodes(self) -> pd.DataFrame:

@@ -136,7 +136,7 @@ def effects(report: Report, result: Regimes, data: Inputs) -> None:
         report.section(
             "What does each shock do?",
             "Each shock has the size of one standard deviation in the calmest variance regime. On "
-            "impact a variable reacts only to the shocks of those listed before it, and to its own.",
+            "impact a variable reacts only to the shocks of those listed before it and to its own.",
         )
     if len(fixed.shocks) > _MOST_SHOCKS:
         report.text(f"The first {_MOST_SHOCKS} shocks are drawn. The table irf.csv has them all.")

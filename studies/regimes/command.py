@@ -65,6 +65,9 @@ class FittedRegimes:
         return cautions
 
 
+Fitted = FittedRegimes
+
+
 def fit(
     options: Options,
     models: Sequence[str] = (),

@@ -13,6 +13,7 @@ from empirics.switching.sampler.system import Layout, State
 STARTS = 32
 _STREAM = 11
 _ANNEALING = np.minimum(np.linspace(0, 1.3, 600) ** 2, 1)
+_SETTLING = 50
 _ROUGH, _FINE = (60, 1e-3), (3000, 1e-7)
 """The most iterations, and the gain per iteration below which to stop."""
 _STRIDE = 10
@@ -42,6 +43,19 @@ def annealed_start(layout: Layout, rng: np.random.Generator) -> State:
     return state
 
 
+def _mirror(layout: Layout, state: State, rng: np.random.Generator) -> None:
+    """Reverse the order of the variance regimes, and let the parameters follow.
+
+    The first regime carries the scale of A0, so each order has a mode of its own height, and
+    annealing ends in the same order nearly every time.
+    """
+    sizes = layout.system.sizes.tolist()
+    variances, *others = np.unravel_index(state.path, sizes)
+    state.path[:] = np.ravel_multi_index([sizes[0] - 1 - variances, *others], sizes)
+    state.zeta[:] = state.zeta[::-1] / state.zeta[-1]
+    gibbs.sweep(layout, state, np.ones(_SETTLING), rng)
+
+
 def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> Summit:
     """Run the EM algorithm in place."""
     system, scratch = layout.system, new_scratch(layout.system)
@@ -65,7 +79,11 @@ def search(
     """Return the best mode that uses every regime (if any does), and the height of each start."""
 
     def explore(start: int) -> Summit:
-        return climb(layout, annealed_start(layout, generator(seed, _STREAM, start)), *_ROUGH)
+        rng = generator(seed, _STREAM, start)
+        state = annealed_start(layout, rng)
+        if start % 2:
+            _mirror(layout, state, rng)
+        return climb(layout, state, *_ROUGH)
 
     def polish(summit: Summit) -> Summit:
         return climb(layout, summit.state, *_FINE) if summit.complete else summit
