@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from empirics.core.algebra import Regression
+from empirics.core.algebra import Estimate, Regression
 from empirics.core.types import Array
 
 
@@ -33,7 +33,7 @@ class Context:
     rng: np.random.Generator
     is_estimate: bool = False
 
-    def residuals(self, slopes: Array, sums: Array | None = None) -> Array:
+    def residuals(self, estimate: Estimate, sums: Array | None = None) -> Array:
         """Return each VAR's residuals in the periods that are used, shape (draws, rows, n).
 
         With ``sums``, of shape (rows, used periods), the rows are those weighted sums of them.
@@ -41,4 +41,4 @@ class Context:
         outcomes, regressors = self.data.outcomes, self.data.regressors
         if sums is not None:
             outcomes, regressors = sums @ outcomes, sums @ regressors
-        return outcomes - regressors @ slopes.mT
+        return outcomes - regressors @ estimate.slopes.mT

@@ -11,6 +11,7 @@ from empirics.core import algebra
 from empirics.core.checks import one_of
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
+from empirics.identification.context import Context
 
 Target = str | Mapping[str, float]
 """A variable, or weights on several, such as ``{"price": 1, "dividend": -1}``."""
@@ -42,6 +43,8 @@ class Stack:
         They are NaN in a draw in which the variable does not exist.
     resampling : callable or None
         Returns the `Resampling` behind bootstrap draws.
+    context : Context or None
+        The dated sample and a random stream, for the schemes that need them.
     """
 
     columns: Sequence[str]
@@ -49,6 +52,7 @@ class Stack:
     reach: int
     derived: Mapping[str, Array] = field(default_factory=dict)
     resampling: Callable[[], Resampling] | None = None
+    context: Context | None = None
 
     def __len__(self) -> int:
         return len(self.estimate.slopes)

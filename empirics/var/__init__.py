@@ -5,6 +5,8 @@ from empirics.var._bubble_result import BubbleShocks
 from empirics.var._plain import VAR
 from empirics.var._plain_result import VARResult
 from empirics.var._present_value_test import PresentValueTest
+from empirics.var._projection import LocalProjection
+from empirics.var._projection_result import Projections
 from empirics.var._shock import Shock
 from empirics.var._shocks import IdentifiedShocks
 from empirics.var.sims_zha import SimsZhaPrior
@@ -15,7 +17,9 @@ __all__ = [
     "BubbleShocks",
     "BubbleVAR",
     "IdentifiedShocks",
+    "LocalProjection",
     "PresentValueTest",
+    "Projections",
     "Shock",
     "SimsZhaPrior",
     "VARResult",

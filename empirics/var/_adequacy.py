@@ -1,4 +1,4 @@
-"""Lag selection and residual tests, as Lütkepohl (2005, chapter 4) defines them.
+"""The likelihood, lag selection and residual tests, as Lütkepohl (2005, chapter 4) defines them.
 
 The tests hold them against statsmodels, whose import would take longer than a whole report's VARs.
 """
@@ -18,13 +18,22 @@ def _errors(series: Array, lags: int, exogenous: Array | None = None) -> Array:
     return data.outcomes - data.regressors @ algebra.solved(data).slopes.T
 
 
-def lag_selection(series: Array, lags: int) -> pd.DataFrame:
+def log_likelihood(errors: Array) -> float:
+    """Return the Gaussian log likelihood of residuals, at the covariance that maximises it."""
+    count, n = errors.shape
+    log_determinant = np.linalg.slogdet(errors.T @ errors / count)[1]
+    return float(-count * (n * np.log(2 * np.pi) + log_determinant + n) / 2)
+
+
+def lag_selection(series: Array, lags: int, exogenous: Array | None = None) -> pd.DataFrame:
     """Compare 0 lags to twice ``lags`` on one sample, as far as its length allows."""
     periods, n = series.shape
     most = max(1, min(2 * lags, periods // (3 * (n + 1))))
-    count, orders = periods - most, np.arange(most + 1)
-    errors = [series[most:] - series[most:].mean(axis=0)]
-    errors += [_errors(series[most - order :], order) for order in orders[1:]]
+    first = most if exogenous is None else max(most, lags)
+    count, orders = periods - first, np.arange(most + 1)
+    outside = None if exogenous is None else exogenous[-count:]
+    errors = [algebra.regression(series[first - 1 :], 1, exogenous=outside).outcomes]
+    errors += [_errors(series[first - order :], order, outside) for order in orders[1:]]
     misfit = np.array([np.linalg.slogdet(each.T @ each / count)[1] for each in errors])
     penalties = {"AIC": 2, "BIC": np.log(count), "HQIC": 2 * np.log(np.log(count))}
     rows = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,19 @@ import pandas as pd
 
 from empirics.core import algebra
 from empirics.core.checks import as_seed, counted
-from empirics.core.parallel import run_tasks
+from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
 from empirics.errors import PresentValueError
-from empirics.identification.scheme import Directions, Scheme
+from empirics.identification.context import Context
+from empirics.identification.scheme import Directions, Scheme, UnmetError
 from empirics.identification.stack import Resampling, Stack
 from empirics.var.estimation import Drawn, Estimation
 from empirics.var.present_value import PARTS, PresentValue
 
 MAX_DRAWS = 100_000
 _MAX_VALUES = 400_000_000
+_SCHEME_STREAM, _ESTIMATE_STREAM, _WEIGHING_STREAM = 3, 4, 5
+_SECOND_TRIES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,7 @@ class Effects:
     variables : list of str
         The VAR's, then the derived ones.
     responses, shares : ndarray, shape (draws, shocks, variables, horizons)
-        Responses to one standard deviation, and shares of the forecast-error variance.
+        Responses to a shock of the scheme's size, and shares of the forecast-error variance.
     derived : dict of str to ndarray
         The derived variables' weights on the state, shape (draws, n × lags).
     """
@@ -47,19 +51,16 @@ class Effects:
     def of(cls, stack: Stack, directions: Directions, horizon: int) -> "Effects":
         """Trace the shocks of a stack to ``horizon``."""
         responses, shares = algebra.effects(stack.paths, directions.vectors, horizon)
+        for shock, size in directions.sizes.items():
+            responses[:, directions.shocks.index(shock)] *= size[:, None, None]
         return cls(directions, stack.variables, responses, shares, dict(stack.derived))
 
     @classmethod
     def joined(cls, parts: Sequence["Effects"]) -> "Effects":
         """Put chunks of draws together."""
         first = parts[0]
-        details = {
-            key: np.concatenate([part.directions.details[key] for part in parts])
-            for key in first.directions.details
-        }
-        vectors = np.concatenate([part.directions.vectors for part in parts])
         return cls(
-            Directions(first.directions.shocks, vectors, details),
+            Directions.joined([part.directions for part in parts]),
             first.variables,
             np.concatenate([part.responses for part in parts]),
             np.concatenate([part.shares for part in parts]),
@@ -67,6 +68,14 @@ class Effects:
                 name: np.concatenate([part.derived[name] for part in parts])
                 for name in first.derived
             },
+        )
+
+    def take(self, which: Array) -> "Effects":
+        """Keep some draws."""
+        derived = {name: weights[which] for name, weights in self.derived.items()}
+        directions = self.directions.take(which)
+        return Effects(
+            directions, self.variables, self.responses[which], self.shares[which], derived
         )
 
     def __len__(self) -> int:
@@ -85,6 +94,29 @@ class Draws(NamedTuple):
     made: int
     method: str
     seed: int
+    tried: Directions
+    """Of all the draws that the scheme saw, with their weights."""
+
+    @property
+    def effective(self) -> float:
+        """How many equally weighted draws would be as informative."""
+        weights = self.tried.weights
+        return len(self.kept) if weights is None else weights.sum() ** 2 / np.sum(weights**2)
+
+
+def _weighed(effects: Effects, seed: int) -> Effects:
+    """Repeat each draw in proportion to its weight, by systematic resampling."""
+    weights = effects.directions.weights
+    if weights is None:
+        return effects
+    if not (count := np.count_nonzero(weights)):
+        raise UnmetError(
+            f"None of {len(weights):,} draws gave a shock that meets the scheme. Use more draws, "
+            "or fewer restrictions."
+        )
+    marks = (np.arange(count) + generator(seed, _WEIGHING_STREAM).random()) / count
+    cumulated = weights.cumsum()
+    return effects.take(np.searchsorted(cumulated, marks * cumulated[-1], side="right"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +133,8 @@ class Identification:
         With it, ``fundamental`` and ``gap`` are variables too.
     horizon : int
         The last horizon of the responses.
+    dates : PeriodIndex, optional
+        Of the periods after the lags. Schemes that use dates or random numbers need them.
     """
 
     estimation: Estimation
@@ -108,13 +142,28 @@ class Identification:
     columns: Sequence[str]
     value: PresentValue | None
     horizon: int
+    dates: pd.PeriodIndex | None = None
+
+    @cached_property
+    def _data(self) -> algebra.Regression:
+        estimation = self.estimation
+        return algebra.regression(
+            estimation.values, estimation.order, estimation.used, estimation.exogenous
+        )
+
+    def context(self, seed: int, *stream: int, is_estimate: bool = False) -> Context | None:
+        """Return the dated sample with the random stream of this key, if there are dates."""
+        if self.dates is None:
+            return None
+        rng = generator(seed, *stream)
+        return Context(self.dates, self.estimation.used, self._data, rng, is_estimate)
 
     @property
     def needs_value(self) -> bool:
         """Whether the scheme names the gap or the fundamental."""
         return self.value is not None and bool(self.scheme.mentioned() & set(PARTS))
 
-    def stack(self, drawn: Drawn) -> Stack:
+    def stack(self, drawn: Drawn, context: Context | None = None) -> Stack:
         """Bring draws to levels, and value them.
 
         Where the present value does not converge, a draw is dropped if the scheme needs it.
@@ -131,20 +180,30 @@ class Identification:
         levels = self.estimation.form.in_levels(estimate)
         derived = self.value.weights(self.columns, levels.slopes, exists) if self.value else {}
         reach = max(self.horizon, self.scheme.reach)
-        return Stack(self.columns, levels, reach, derived, resampling)
+        return Stack(self.columns, levels, reach, derived, resampling, context=context)
 
-    def point_stack(self) -> Stack:
+    def point_stack(self, seed: int = 0) -> Stack:
         """Return the point estimate as a stack of one."""
-        return self.stack(Drawn(self.estimation.estimate.take(None)))
+        context = self.context(seed, _ESTIMATE_STREAM, is_estimate=True)
+        return self.stack(Drawn(self.estimation.estimate.take(None)), context)
 
     def effects(self, stack: Stack) -> Effects:
         """Find the shocks of a stack, and trace them."""
         directions = self.scheme.extend(Directions.none(stack), stack)
         return Effects.of(stack, directions, self.horizon)
 
-    def point(self) -> Effects:
+    def point(self, seed: int = 0) -> Effects:
         """Return the effects at the point estimate."""
-        return self.effects(self.point_stack())
+        try:
+            return self.effects(self.point_stack(seed))
+        except UnmetError:
+            # The most typical first shock may leave no room for a second, where another does.
+            copies = self.estimation.estimate.take(None).take(np.zeros(_SECOND_TRIES, dtype=int))
+            effects = self.effects(self.stack(Drawn(copies), self.context(seed, _ESTIMATE_STREAM)))
+            weights = effects.directions.weights
+            if weights is None or not weights.any():
+                raise
+            return effects.take(weights.argmax(keepdims=True))
 
     def valued(self, panel: pd.DataFrame) -> "Identification":
         """Return this without the present value if that diverges, or refuse if it is needed."""
@@ -169,10 +228,11 @@ class Identification:
         seed = as_seed(seed)
         if not draws:
             return None
+        self.scheme.check_bands(method)
         sampler = self.estimation.sampler(method, seed, jobs, draws)
 
         def work(chunk: tuple[int, int]) -> Effects | None:
-            stack = self.stack(sampler(chunk))
+            stack = self.stack(sampler(chunk), self.context(seed, _SCHEME_STREAM, chunk[0]))
             return self.effects(stack) if len(stack) else None
 
         tasks = self.estimation.chunks(draws)
@@ -182,7 +242,8 @@ class Identification:
                 f"The present value converges in none of {draws} draws. Use more, or a lower "
                 "discount."
             )
-        return Draws(Effects.joined([part for part in parts if part]), draws, method, seed)
+        effects = Effects.joined([part for part in parts if part])
+        return Draws(_weighed(effects, seed), draws, method, seed, effects.directions)
 
 
 def _divergence(estimation: Estimation, discount: float, panel: pd.DataFrame) -> PresentValueError:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from empirics.core.cautions import Caution, Code
-from empirics.core.checks import as_level, one_of, several
+from empirics.core.checks import as_level, as_seed, one_of, several
 from empirics.core.panel import periods_per_year
 from empirics.core.result import Result
 from empirics.core.types import Progress
@@ -20,10 +20,11 @@ from empirics.identification.scheme import Directions, InTurn, Scheme, orthogona
 from empirics.identification.settings import Criterion, as_horizon
 from empirics.identification.stack import Target
 from empirics.responses import Responses
-from empirics.var import _adequacy
+from empirics.var import _adequacy, _wording
+from empirics.var._banding import Banding
 from empirics.var._identify import Effects, Identification
 from empirics.var._shock import Shock
-from empirics.var._shocks import Banding, IdentifiedShocks
+from empirics.var._shocks import IdentifiedShocks
 from empirics.var.estimation import Bands, Estimation
 
 if TYPE_CHECKING:
@@ -37,26 +38,31 @@ class VARResult(Result):
 
     Attributes
     ----------
-    coefficients : DataFrame, shape (variables × lags + 1, variables)
-        A column per equation. Rows are ``L1.name``, ``L2.name``, ... and ``const``.
+    coefficients : DataFrame, shape (regressors, variables)
+        A column per equation. Rows are ``L1.name``, ``L2.name``, ... and ``const``, then any
+        ``trend``, ``trend_squared`` and exogenous regressors.
     covariance : DataFrame, shape (variables, variables)
         Of the residuals, divided by the observations less the regressors.
     residuals : DataFrame, shape (periods − lags, variables)
         In the panel's units.
     largest_root : float
         The largest modulus of the VAR's roots, without the ratio form's exact unit roots.
+    log_likelihood : float
+        Gaussian, given the first periods, with the covariance that maximises it.
     """
 
     def __init__(self, model: VAR, estimation: Estimation) -> None:
         self._model, self._estimation = model, estimation
         estimate, names = estimation.in_levels, model.panel.columns
         rows = [f"L{lag + 1}.{name}" for lag in range(estimation.order) for name in names]
-        stacked = np.vstack([estimate.slopes.T, estimate.constant])
-        self.coefficients = pd.DataFrame(stacked, [*rows, "const"], names)
+        loadings = [] if estimate.loadings is None else [estimate.loadings.T]
+        stacked = np.vstack([estimate.slopes.T, estimate.constant, *loadings])
+        self.coefficients = pd.DataFrame(stacked, [*rows, "const", *model.regressors()], names)
         self.covariance = pd.DataFrame(estimate.covariance, names, names)
         dates = model.panel.index[estimation.order :]
         self.residuals = pd.DataFrame(estimation.residuals, dates, names)
         self.largest_root = estimation.largest_root
+        self.log_likelihood = _adequacy.log_likelihood(estimation.residuals[estimation.used])
 
     @property
     def model(self) -> VAR:
@@ -88,7 +94,8 @@ class VARResult(Result):
         horizon : int, optional
             The last horizon of the responses, in periods. Default: 10 years.
         bands, level, seed, jobs, progress
-            As for `BubbleVAR.fit`.
+            As for `BubbleVAR.fit`. By default an `Instrument` takes ``block`` bands, and `Signs`
+            a posterior.
         widened : bool, optional
             Whether the responses' bands are widened; see `Responses`. Default: for max-share.
 
@@ -114,21 +121,30 @@ class VARResult(Result):
         model, estimation = self._model, self._estimation
         last = 10 * periods_per_year(model.panel.index) if horizon is None else horizon
         value, columns = model.present_value(), list(model.panel)
+        last, seed = as_horizon("horizon", last), as_seed(seed)
         identification = Identification(
-            estimation, InTurn(schemes), columns, value, as_horizon("horizon", last)
+            estimation, InTurn(schemes), columns, value, last, self.residuals.index
         ).valued(model.panel)
         cautions = self.cautions()
         if value and not identification.value:
             text = "The present value does not converge, so there is no gap or fundamental."
             cautions.append(Caution(Code.FAILED, text))
+        if identification.value:
+            cautions += model.rate_cautions()
 
-        method = bands or estimation.default_bands
+        method = bands or identification.scheme.default_bands(estimation.default_bands)
+        point = identification.point(seed)
+        is_resized = bool(point.directions.sizes)
+        if widened and is_resized:
+            raise EmpiricsError("Only bands for shocks of one standard deviation can be widened.")
         if widened is None:
-            widened = identification.scheme.maximises and estimation.is_centred(method)
+            is_centred = estimation.is_centred(method)
+            widened = identification.scheme.maximises and is_centred and not is_resized
         banding = Banding(as_level(level), widened)
-        point = identification.point()
         drawn = identification.draw(point, draws, method, seed, jobs, progress)
-        return IdentifiedShocks(model, identification, point, drawn, banding, cautions)
+        cautions += _wording.about_wild_bands(drawn)
+        units = model.rate_units()
+        return IdentifiedShocks(model, identification, point, drawn, banding, cautions, units)
 
     def max_share(
         self,
@@ -179,7 +195,8 @@ class VARResult(Result):
 
     def lag_selection(self) -> pd.DataFrame:
         """Return ``criterion, lags, most_tried``: what AIC, BIC and Hannan-Quinn choose."""
-        return _adequacy.lag_selection(self._estimation.series, self._model.lags)
+        estimation = self._estimation
+        return _adequacy.lag_selection(estimation.series, estimation.lags, estimation.exogenous)
 
     def residual_tests(self) -> pd.DataFrame:
         """Return ``test, variable, statistic, p_value``, for least squares on all periods.

@@ -16,6 +16,7 @@ from empirics.core.cautions import Caution
 from empirics.core.panel import periods_per_year
 from empirics.core.result import Result
 from empirics.core.types import Array
+from empirics.identification.scheme import Assessment, Outcome
 from empirics.responses import Responses
 from empirics.var import _wording
 from empirics.var._banding import Banding
@@ -44,7 +45,8 @@ class IdentifiedShocks(Result):
     largest_root : float
         The largest modulus of the VAR's roots, without the ratio form's exact unit roots.
     dropped_draws : int
-        Draws left out because the scheme needs a present value that does not exist in them.
+        Draws left out because no shock meets the scheme in them, or because it needs a present
+        value that does not exist in them.
 
     Examples
     --------
@@ -64,7 +66,9 @@ class IdentifiedShocks(Result):
         draws: Draws | None,
         banding: Banding,
         cautions: Sequence[Caution] = (),
+        units: Mapping[str, str] | None = None,
     ) -> None:
+        self._units = units or ({model.real_rate: "points per period"} if model.real_rate else {})
         self._model, self._identification = model, identification
         self._point, self._draws, self._banding = point, draws, banding
         self._inherited_cautions = list(cautions)
@@ -84,7 +88,6 @@ class IdentifiedShocks(Result):
         return bool(self._draws and not self._estimation.is_centred(self._draws.method))
 
     def _labelled(self, point: Array, draws: Array | None) -> Responses:
-        rate = self._model.real_rate
         return Responses.from_arrays(
             point[0],
             shocks=self._point.directions.shocks,
@@ -92,7 +95,7 @@ class IdentifiedShocks(Result):
             draws=draws,
             level=self._banding.level,
             periods_per_year=periods_per_year(self._dates),
-            units={rate: "points per period"} if rate else {},
+            units=self._units,
         )
 
     @cached_property
@@ -114,7 +117,8 @@ class IdentifiedShocks(Result):
 
     def _table(self, values: Responses, name: str) -> pd.DataFrame:
         table = values.to_frame().rename(columns={"estimate": name})
-        if values.draws is not None and self._is_off_centre:
+        has_median = self._is_off_centre or self._identification.scheme.leaves_a_set
+        if values.draws is not None and has_median:
             table["median"] = band_of(values.draws.values, values.level)[1].ravel()
         return table
 
@@ -181,17 +185,27 @@ class IdentifiedShocks(Result):
         return table.iloc[:, [1, 0, *range(2, table.shape[1])]]
 
     @cached_property
+    def _assessment(self) -> Assessment:
+        """What the scheme has to say of its own shocks."""
+        context, draws = self._identification.context(0), self._draws
+        if context is None:
+            return Assessment({}, [], [], {})
+        tried, kept = (draws.tried, draws.kept.directions) if draws else (None, None)
+        outcome = Outcome(context, self.responses, self._point.directions, tried, kept)
+        return self._identification.scheme.assess(outcome)
+
+    @cached_property
     def diagnostics(self) -> dict[str, float]:
         """How sharply the last shock is identified, and the share of draws dropped.
 
         For max-share, ``eigenvalue_ratio`` is what the second-best shock explains of the target
         over what the best does. ``reversed_draws`` and ``swapped_draws`` are the shares of draws
-        whose shock points against the estimate, or lies nearer to that runner-up.
+        whose shock points against the estimate, or lies nearer to that runner-up. `Instrument`
+        and `Signs` describe their own entries. Where draws are weighted, ``effective_draws`` is
+        the number of equally weighted ones that would be as informative.
         """
         point = self._point.directions
-        details = {
-            name: v[0] for (shock, name), v in point.details.items() if shock == point.shocks[-1]
-        }
+        details = {name: values[0] for name, values in point.of(point.shocks[-1]).items()}
         values = {"largest_root": self.largest_root}
         values |= {name: float(value) for name, value in details.items() if np.ndim(value) == 0}
         if self._estimation.prior:
@@ -203,7 +217,9 @@ class IdentifiedShocks(Result):
             values["swapped_draws"] = float(np.mean(np.abs(across) > np.abs(along)))
         if self._draws:
             values["dropped_draws"] = self.dropped_draws / self._draws.made
-        return values
+        if self._draws and self._identification.scheme.leaves_a_set:
+            values["effective_draws"] = float(self._draws.effective)
+        return values | self._assessment.diagnostics
 
     def about_bands(self) -> str:
         """Internal: say where the bands come from."""
@@ -213,20 +229,22 @@ class IdentifiedShocks(Result):
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
-        return _wording.shares_explained(self._point)
+        return [*self._assessment.findings, *_wording.shares_explained(self._point)]
 
     def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return [*_wording.about_draws(self._draws), *self._inherited_cautions]
+        about_draws = _wording.about_draws(self._draws)
+        return [*self._assessment.cautions, *about_draws, *self._inherited_cautions]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return ``shocks``, ``irf``, ``fevd``, ``history`` and ``diagnostics``."""
+        """Return ``shocks``, ``irf``, ``fevd``, ``history``, ``diagnostics`` and the scheme's."""
         return {
             "shocks": self.shocks,
             "irf": self._table(self.responses, "estimate"),
             "fevd": self.variance_shares,
             "history": self.history,
             "diagnostics": pd.DataFrame(list(self.diagnostics.items()), columns=["name", "value"]),
+            **self._assessment.tables,
         }
 
     def plot(

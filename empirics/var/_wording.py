@@ -35,10 +35,13 @@ def about_draws(draws: Draws | None) -> list[Caution]:
     """Count the draws that were lost, and flag bands that rest on few."""
     if not draws:
         return []
-    cautions, kept = [], len(draws.kept)
-    if kept < draws.made:
+    cautions, kept, valued = [], len(draws.kept), len(draws.tried.vectors)
+    if kept < valued:
+        text = f"{valued - kept:,} of {draws.made:,} draws gave no shock that meets the scheme."
+        cautions.append(Caution(Code.DROPPED_DRAWS, text))
+    if valued < draws.made:
         text = (
-            f"{draws.made - kept:,} of {draws.made:,} draws were dropped because the present "
+            f"{draws.made - valued:,} of {draws.made:,} draws were dropped because the present "
             "value does not converge in them."
         )
         cautions.append(Caution(Code.DROPPED_DRAWS, text))
@@ -50,7 +53,19 @@ def about_draws(draws: Draws | None) -> list[Caution]:
         cautions.append(Caution(Code.DROPPED_DRAWS, text))
     if kept < _FEW_DRAWS:
         cautions.append(Caution(Code.FEW_DRAWS, f"The bands rest on only {kept} draws."))
+    elif draws.effective < min(_FEW_DRAWS, kept / 2):
+        text = f"The draws' weights are so uneven that the bands rest on {draws.effective:.0f}."
+        cautions.append(Caution(Code.FEW_DRAWS, text))
     return cautions
+
+
+def about_wild_bands(draws: Draws | None) -> list[Caution]:
+    """Flag bands from the wild bootstrap."""
+    text = (
+        "The wild bootstrap hardly varies the shocks' sizes, so its bands on impact are too "
+        'narrow. bands = "block" allows for changing variances without this.'
+    )
+    return [Caution(Code.COVERAGE, text)] if draws and draws.method == "wild" else []
 
 
 def about_roots(root: float) -> list[Caution]:

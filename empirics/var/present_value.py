@@ -66,13 +66,43 @@ def fundamental_weights(transition: Array, dividend: Array, rate: Array, discoun
 
 
 @dataclass(frozen=True)
+class NominalRate:
+    """A nominal rate, which is made real by the inflation that the VAR expects next period.
+
+    This is the real rate of Galí and Gambetti (2015). Inflation is a column, or the change in a
+    ``price_level``; without either the rate counts as real. The rate and the column of inflation
+    are divided by ``periods``, which is 1 unless they are in percent a year.
+    """
+
+    rate: str
+    inflation: str | None
+    price_level: str | None
+    periods: int = 1
+
+    def real(self, columns: Sequence[str], transition: Array) -> Array:
+        """Return the real rate per period as weights on the state, shape ([draws,] n × lags)."""
+        unit = np.eye(transition.shape[-1])
+        nominal = unit[columns.index(self.rate)] / self.periods
+        if self.inflation:
+            return nominal - transition[:, columns.index(self.inflation)] / self.periods
+        if self.price_level:
+            place = columns.index(self.price_level)
+            return nominal - (transition[:, place] - unit[place])
+        return nominal
+
+
+@dataclass(frozen=True)
 class PresentValue:
-    """The columns that value a price, and Λ. Without a real rate, the rate is constant."""
+    """The columns that value a price, and Λ.
+
+    Without a ``real_rate`` the ``nominal`` rate stands in, and without either the rate is constant.
+    """
 
     price: str
     dividend: str
     real_rate: str | None
     discount: float
+    nominal: NominalRate | None = None
 
     def weights(self, columns: Sequence[str], slopes: Array, exists: Array) -> dict[str, Array]:
         """Return each of `PARTS` as weights on the state, shape (draws, n × lags).
@@ -84,5 +114,7 @@ class PresentValue:
         rate = unit[columns.index(self.real_rate)] if self.real_rate else 0 * dividend
         fundamental = np.full((len(slopes), len(unit)), np.nan)
         transition = algebra.companion(slopes[exists])
+        if self.nominal and not self.real_rate:
+            rate = self.nominal.real(columns, transition)
         fundamental[exists] = fundamental_weights(transition, dividend, rate, self.discount)
         return {"fundamental": fundamental, "gap": unit[columns.index(self.price)] - fundamental}
