@@ -1,5 +1,8 @@
 """The one reader for files that people saved."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,11 +23,24 @@ def parse_recognised(provider: Provider, plain: Sheet, choices: FileChoices) -> 
 
 def parse_file(content: bytes, file: str, choices: FileChoices) -> Table:
     """Read a file's series, which can then be taken by name however many they are."""
-    sheets = load_sheets(content, file, choices.encoding, choices.sheet)
-    table = _as_a_providers(sheets, choices) or _only_table(sheets, file, choices)
+    with _collector_paused():
+        sheets = load_sheets(content, file, choices.encoding, choices.sheet)
+        table = _as_a_providers(sheets, choices) or _only_table(sheets, file, choices)
     if choices.sheet and not sheets[0].name:
         return _with_caution(table, f"The file has no sheets, so '{choices.sheet}' was not used.")
     return table
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Keep Python from searching a million new rows for cycles again and again: they have none."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _with_caution(table: Table, caution: str) -> Table:
@@ -35,13 +51,14 @@ def _as_a_providers(sheets: list[Sheet], choices: FileChoices) -> Table | None:
     """Read the one sheet that has a provider's layout, if there is just one."""
     if choices.date_column or choices.where:
         return None
+    if _is_text_like_freds(sheets[0]):
+        return None
     known = [(sheet, *layout) for sheet in sheets if (layout := recognise(sheet))]
     if len(known) != 1:
         return None
     sheet, provider, plain = known[0]
     others = [other.name for other in sheets if other is not sheet and holds_dates(other)]
-    # Users' own tables often look like FRED's, and FRED's workbooks have no second table.
-    if provider.name == "fred" and (others or not sheet.name):
+    if provider.name == "fred" and (others or not sheet.name):  # Pasted beside a user's tables.
         return None
     table = parse_recognised(provider, plain, choices)
     if provider.frequency and choices.frequency not in (None, provider.frequency):
@@ -55,6 +72,14 @@ def _as_a_providers(sheets: list[Sheet], choices: FileChoices) -> Table | None:
             f"another: {', '.join(others)}.",
         )
     return table
+
+
+def _is_text_like_freds(sheet: Sheet) -> bool:
+    """Judge from its top whether a long file is one of the many that FRED's layout would fit."""
+    if sheet.name or len(sheet.rows) < 1_000:
+        return False
+    layout = recognise(replace(sheet, rows=sheet.rows[:100]))
+    return layout is not None and layout[0].name == "fred"
 
 
 def _only_table(sheets: list[Sheet], file: str, choices: FileChoices) -> Table:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from data_sources.reader._limits import check_series
 from data_sources.reader._series import FileSeries, SheetWork, listing
 from data_sources.reader._spellings import is_serial, readings
 from data_sources.reader._split_dates import is_part_of_year
-from data_sources.reader.choices import DECIMALS
-from data_sources.reader.dates import parse_dates
-from data_sources.reader.numbers import decimal_mark, is_number, read_numbers
+from data_sources.reader.dates import Dates, parse_dates
+from data_sources.reader.numbers import is_number, number, read_numbers
 
 # The World Bank's "1990 [YR1990]", and the letters that R, Stata and the IMF put before a year.
-_DECORATED = re.compile(r"(?:x|y|f|yr|fy|year)[ _]?(\d{4}(?:[._\-qm]+\d\d?){0,2})|(.*?) ?\[\w+\]")
+_DECORATED = re.compile(
+    r"(?:x|y|f|yr|fy|year)[ _]?((?:1[89]|20)\d\d(?:[._\-qm]+\d\d?){0,2})|(.*?) ?\[\w+\]"
+)
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ def read_wide(work: SheetWork, rows: list[Row], first: PeriodRow) -> list[list[F
         if readings(date) and (may_be_headings or not is_number(date)):
             starts += filter(None, [_as_period_row(rows, top)])
     work.leave_out(rows[: first.top], "above")
+    work.doubt_lost_table(rows[: first.top])
     tables = []
     for start, stop in zip(starts, [*(each.top for each in starts[1:]), len(rows)], strict=True):
         series = _read_table(work, rows[start.top : stop], start)
@@ -111,67 +114,104 @@ def read_wide(work: SheetWork, rows: list[Row], first: PeriodRow) -> list[list[F
     return tables
 
 
-def _read_table(work: SheetWork, rows: list[Row], periods: PeriodRow) -> list[FileSeries]:
+@dataclass
+class _Body:
+    """The rows that ``where`` keeps: arrays with a row for each, and what the labels are called."""
+
+    lines: np.ndarray
+    labels: np.ndarray
+    cells: np.ndarray
+    headings: dict[int, str]
+    narrowed_by: list[int]
+    mark: str
+
+
+def _read_body(work: SheetWork, rows: list[Row], periods: PeriodRow) -> _Body | None:
     place = work.sheet.place
-    heading_line = rows[0][0]
-    date_columns = list(periods.dates)
-    body = _data_rows(work, rows[periods.height :], date_columns[0])
+    body = _data_rows(work, rows[periods.height :], min(periods.dates))
     if not body:
-        return []
+        return None
     width = max(len(cells) for _, cells in [*rows[: periods.height], *body])
     grid = as_grid(body, width, place)
     lines = np.array([line for line, _ in body])
     _refuse_undated_numbers(work, grid, rows[0], periods)
     headings, labels = _label_columns(grid, rows[: periods.height + 1], periods)
-    cells = grid[:, date_columns]
+    cells = grid[:, list(periods.dates)]
     in_order = ((line, value) for line, row in zip(lines, cells, strict=True) for value in row)
-    chosen = DECIMALS.get(work.choices.decimal or "")
-    mark = chosen or decimal_mark(in_order, work.sheet.separator, place)
-
+    mark = work.decimal_mark(in_order)
     kept, narrowed_by = narrow(labels, headings, work)
-    labels, cells, lines = labels[kept], cells[kept], lines[kept]
-    check_series(place, len(labels))
-    values, unread, flags = read_numbers(cells.ravel(), mark)
-    values, unread = values.reshape(cells.shape), unread.reshape(cells.shape)
-    naming = naming_columns({j: labels[:, j] for j in headings}) or sorted(narrowed_by)
-    naming = naming or sorted(headings, key=lambda j: is_number(labels[0, j]))[:1]
-    named_by = f", named by {listing([repr(headings[j]) for j in naming])}" if naming else ""
-    work.notes.append(
-        f"The table is wide: the periods run across line {heading_line}, and each row is a "
-        f"series{named_by}."
-    )
-    work.notes += ["Commas mark decimals."] if mark == "," else []
-    work.note_flags(flags)
+    check_series(place, kept.sum())
+    return _Body(lines[kept], labels[kept], cells[kept], headings, narrowed_by, mark)
 
+
+def _naming(body: _Body) -> list[int]:
+    """Choose the labels that name the rows. A lone row gets those asked for, or its first word."""
+    telling = naming_columns({j: body.labels[:, j] for j in body.headings})
+    words_first = sorted(body.headings, key=lambda j: is_number(body.labels[0, j]))
+    return telling or sorted(body.narrowed_by) or words_first[:1]
+
+
+def _read_periods(work: SheetWork, periods: PeriodRow, line: int) -> list[Dates]:
+    place = work.sheet.place
     spelt = np.array(list(periods.dates.values()), dtype=object)
-    frequencies = parse_dates(spelt, np.full(len(spelt), heading_line), place, work.choices)
-    series = []
+    frequencies = parse_dates(spelt, np.full(len(spelt), line), place, work.choices)
     for dates in frequencies:
         work.notes += dates.notes
+        work.cautions += dates.cautions
         if dates.index.has_duplicates:
             period = dates.index[dates.index.duplicated()][0]
-            twice = np.array(date_columns)[dates.positions[dates.index == period]] + 1
+            twice = np.array(list(periods.dates))[dates.positions[dates.index == period]] + 1
             raise DataError(
-                f"{place}, line {heading_line}: {period} appears twice, in column {twice[0]} and "
+                f"{place}, line {line}: {period} appears twice, in column {twice[0]} and "
                 f"column {twice[1]}. Keep one column for each period."
             )
-        for i, line in enumerate(lines):
-            row_values, row_unread = values[i, dates.positions], unread[i, dates.positions]
-            if len(frequencies) > 1 and np.isnan(row_values).all():
+    return frequencies
+
+
+def _read_table(work: SheetWork, rows: list[Row], periods: PeriodRow) -> list[FileSeries]:
+    body = _read_body(work, rows, periods)
+    if body is None:
+        return []
+    values, unread, flags = read_numbers(body.cells.ravel(), body.mark)
+    values, unread = values.reshape(body.cells.shape), unread.reshape(body.cells.shape)
+    naming = _naming(body)
+    named_by = listing([f"'{body.headings[j]}'" for j in naming]) or "its line"
+    work.notes.append(
+        f"The table is wide: the periods run across line {rows[0][0]}, and each row is a series, "
+        f"named by {named_by}."
+    )
+    work.note_flags(flags)
+    frequencies = _read_periods(work, periods, rows[0][0])
+    sections = _sections(rows)
+    series = []
+    for dates in frequencies:
+        for i, line in enumerate(body.lines):
+            at = (i, dates.positions)
+            if len(frequencies) > 1 and np.isnan(values[at]).all():
                 continue
-            row_labels = {j: one_line(labels[i, j]) for j in headings}
-            name = " ".join(filter(None, (short(row_labels[j]) for j in naming))) or f"line {line}"
-            by_heading = {headings[j]: label for j, label in row_labels.items()}
-            each = FileSeries(name, name, f"line {line}", by_heading, dates.index, row_values)
-            if row_unread.any():
-                on_line = np.full(len(row_values), line)
-                each.record_text(row_unread, cells[i, dates.positions], on_line, place, mark)
+            labels = {j: one_line(body.labels[i, j]) for j in body.headings}
+            name = " ".join(filter(None, (short(labels[j]) for j in naming))) or f"line {line}"
+            section = {"section": sections[line]} if sections[line] else {}
+            each = FileSeries(
+                name=name,
+                fuller_name=f"{sections[line]} {name}".strip(),
+                position=f"line {line}",
+                labels=section | {body.headings[j]: label for j, label in labels.items()},
+                index=dates.index,
+                values=values[at],
+            )
+            if unread[at].any():
+                on_line = np.full(len(dates.index), line)
+                each.record_text(unread[at], body.cells[at], on_line, work.sheet.place, body.mark)
             series.append(each)
     return series
 
 
 def _data_rows(work: SheetWork, rows: list[Row], first_date: int) -> list[Row]:
     """Keep the rows with numbers, and those among them that are a series with no values."""
+    end = _end_of_table(rows, first_date)
+    rows, rest = rows[:end], rows[end:]
+    work.doubt_lost_table(rest)
     numeric = [
         any(is_number(value) for value in cells[first_date:] if value != "") for _, cells in rows
     ]
@@ -187,8 +227,30 @@ def _data_rows(work: SheetWork, rows: list[Row], first_date: int) -> list[Row]:
         heads_labels = i == 0 and not entries and not work.sheet.separator
         is_series = has_numbers or marked_missing or (labelled and not heads_labels)
         (body if is_series else prose).append(row)
-    work.leave_out(prose, "within or below")
+    work.leave_out(prose + rest, "within or below")
     return body
+
+
+def _end_of_table(rows: list[Row], first_date: int) -> int:
+    """Find where, after a gap, words in place of numbers head a table of another kind."""
+    for i, ((previous_line, previous), (line, cells)) in enumerate(pairwise(rows), start=1):
+        if line - previous_line > 1 or filled(previous) == 1:
+            entries = cells[first_date:]
+            worded = any(number(value, ".") is None for value in entries)
+            dated_below = i + 1 < len(rows) and readings(rows[i + 1][1][0])
+            if (worded or dated_below) and filled(cells) > 1 and not any(map(is_number, entries)):
+                return i
+    return len(rows)
+
+
+def _sections(rows: list[Row]) -> dict[int, str]:
+    """Return, for each line, the last label above it that has a row to itself."""
+    sections, section = {}, ""
+    for line, cells in rows:
+        if filled(cells) == 1 and cells[0] != "":
+            section = one_line(cells[0])
+        sections[line] = section
+    return sections
 
 
 def _refuse_undated_numbers(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -73,13 +74,12 @@ def filled(cells: list[Cell]) -> int:
 
 def without_blanks(rows: Iterable[Row]) -> list[Row]:
     """Drop the rows that hold nothing."""
-    return [row for row in rows if filled(row[1])]
+    return [row for row in rows if any(row[1]) or filled(row[1])]  # Zeros are not blank.
 
 
 def as_grid(rows: list[Row], width: int, place: str) -> np.ndarray:
     """Return the cells as an array of shape (rows, width), with short rows padded by blanks."""
     check_size(place, len(rows), width)
-    grid = np.full((len(rows), width), "", dtype=object)
-    for i, (_, cells) in enumerate(rows):
-        grid[i, : len(cells)] = cells[:width]
-    return grid
+    blanks = [""] * width
+    even = (cells if len(cells) == width else (cells + blanks)[:width] for _, cells in rows)
+    return np.fromiter(chain.from_iterable(even), object, len(rows) * width).reshape(-1, width)

@@ -12,11 +12,13 @@ from data_sources.reader._cells import TOP_ROWS, Cell, Row, cell, one_line, text
 from data_sources.reader._labels import matching
 from data_sources.reader._series import SheetWork
 from data_sources.reader._spacing import MONTHS_IN
-from data_sources.reader._spellings import PLAIN, Stamp, is_serial, readings
+from data_sources.reader._spellings import PLAIN, YEAR_AND_QUARTER, Stamp, is_serial, readings
 from data_sources.reader.numbers import is_number
 
 _SAMPLE_ROWS = 300
 _FIRST_COLUMNS = 40
+# Days from one observation to the next, for daily data up to annual ones.
+_USUAL_STEPS = ((1, 4), (6, 8), (27, 34), (88, 95), (180, 186), (362, 369))
 _DATE_WORD = re.compile(r"(^|_)(date|dates|datum|year|quarter|month|period)(_|\.?\d*$)")
 _NUMBERED_COPY = re.compile(r"[._]?\(?\d+\)?$|_[xy]$")
 
@@ -73,8 +75,10 @@ def first_date_column(rows: list[Row]) -> int | None:
         if len(dates) > len(numeric) / 2 and not words.is_identifier(heading):
             if not all(map(is_number, dates)):
                 candidates.append((words.is_attribute(heading) or len(set(dates)) == 1, j))
-            elif _credible(dates) if j == 0 else leftmost_numbers and _run_of_years(dates):
-                candidates.append((is_serial(dates[0]) or j > 0, j))
+            elif j == 0 and _credible(dates) and (_modern(dates) or len(numeric) > 250):
+                candidates.append((is_serial(dates[0]), j))
+            elif leftmost_numbers and _run_of_years(dates):
+                candidates.append((True, j))
         leftmost_numbers &= not any(is_number(cell(cells, j)) for cells in numeric)
     # The first member of each pair marks a column that is taken only if there is no better one.
     return min(candidates)[1] if candidates else None
@@ -88,15 +92,17 @@ def _credible(dates: list[Cell]) -> bool:
     """Say whether numbers with no heading that calls them dates are spaced as dates are."""
     if not all(map(is_serial, dates)):
         return True
-    if all(len(readings(value)) > 1 for value in dates):
-        steps = np.abs(np.diff([int(text(value)) for value in dict.fromkeys(dates)]))
-        if len(steps) and np.mean(np.isin(steps, (1, 7))) > 0.7:
-            return True  # 19993, 19994, 20001
+    if np.mean([YEAR_AND_QUARTER in readings(value) for value in dates]) > 0.8:
+        return len(set(dates)) > 1
     steps = np.diff(sorted({int(text(value)) for value in dates}))
-    usual_steps = ((1, 4), (6, 8), (27, 34), (88, 95), (180, 186), (362, 369))
     return len(steps) > 0 and any(
-        np.mean((low <= steps) & (steps <= high)) > 0.8 for low, high in usual_steps
+        np.mean((low <= steps) & (steps <= high)) > 0.8 for low, high in _USUAL_STEPS
     )
+
+
+def _modern(dates: list[Cell]) -> bool:
+    """Say whether numbers are late enough to be years rather than codes such as 1001, 1002."""
+    return any(stamp.year >= 1700 for value in dates for stamp in readings(value).values())
 
 
 def _run_of_years(dates: list[Cell]) -> bool:
@@ -132,13 +138,8 @@ def strips(work: SheetWork, rows: list[Row], main: int) -> list[Strip]:
         apart = numbers_between(*sorted((j, main)))
         if not (has_own_numbers and apart):
             continue
-        if _starts_a_table(rows, j, main):
+        if _starts_a_table(work, rows, j, main):
             starts.append(j)
-        elif not _same_periods(rows, j, main):
-            work.cautions.append(
-                f"Column {j + 1} ('{heading_of(rows, j)}') also holds dates, but every series was "
-                f"dated by column {main + 1}. If it starts a table of its own, head it 'date'."
-            )
     edges = [j + 1 for j in starts[:-1]] if dates_on_the_right else starts[1:]
     bounds = pairwise([0, *edges, None])
     return [Strip(start or 0, stop, j) for (start, stop), j in zip(bounds, starts, strict=True)]
@@ -152,35 +153,33 @@ def _holds_dates(rows: list[Row], body: list[list[Cell]], column: int) -> bool:
     if not all(map(is_number, dates)):
         return True
     heading = heading_of(rows, column)
-    if _is_date_heading(heading):
+    if _DATE_WORD.search(words.key(heading)) or _is_date_heading(heading):
         return _credible(dates) or words.key(heading) in words.DATE
-    return _run_of_years(dates) and (not heading or heading == heading_of(rows, 0))
+    return _run_of_years(dates) and len(set(dates)) == len(values)
 
 
 def _is_date_heading(heading: str) -> bool:
-    return _NUMBERED_COPY.sub("", words.key(heading)) in words.ANY_DATE
+    return _NUMBERED_COPY.sub("", words.key(heading)) in words.DATE | words.YEAR
 
 
-def _starts_a_table(rows: list[Row], column: int, main: int) -> bool:
+def _starts_a_table(work: SheetWork, rows: list[Row], column: int, main: int) -> bool:
     """Tell a second table's dates from dates that describe the first, such as release dates."""
-    heading, main_heading = heading_of(rows, column), heading_of(rows, main)
-    if words.key(heading) == words.key(main_heading):
+    heading = heading_of(rows, column)
+    if words.key(heading) == words.key(heading_of(rows, main)):
         return True
     if _same_periods(rows, column, main):
         return False
     if not heading or _is_date_heading(heading):
         return True
-    named_alike = not _is_date_heading(main_heading) and all(
-        _DATE_WORD.search(words.key(name)) for name in (heading, main_heading)
+    dates = _dates_in([cells for _, cells in rows], column)
+    starts = not words.describes_a_row(heading) and len(set(dates)) == len(dates)
+    outcome = (
+        f"and dates the series beside it. If column {main + 1} should date them, delete it."
+        if starts
+        else f"but column {main + 1} dates every series. If it starts a table, head it 'date'."
     )
-    dated_rows = [cells for _, cells in rows if readings(cell(cells, column))]
-    after_a_gap = column > 0 and all(cell(cells, column - 1) == "" for cells in dated_rows)
-    outlasts_main = any(cell(cells, main) == "" for cells in dated_rows)
-    undated_rows = [cells for _, cells in rows if cell(cells, column) == ""]
-    ends_with_its_numbers = any(readings(cell(cells, main)) for cells in undated_rows) and not any(
-        is_number(cell(cells, column + 1)) for cells in undated_rows
-    )
-    return named_alike or after_a_gap or outlasts_main or ends_with_its_numbers
+    work.cautions.append(f"Column {column + 1} ('{heading}') also holds dates, {outcome}")
+    return starts
 
 
 def _same_periods(rows: list[Row], column: int, main: int) -> bool:

@@ -14,9 +14,8 @@ from data_sources.reader._layout import Region
 from data_sources.reader._limits import check_series
 from data_sources.reader._series import FileSeries, SheetWork, listing
 from data_sources.reader._spacing import MONTHS_IN, as_periods, density, frequency_of
-from data_sources.reader.choices import DECIMALS
 from data_sources.reader.dates import Dates, parse_dates
-from data_sources.reader.numbers import decimal_mark, read_numbers
+from data_sources.reader.numbers import read_numbers
 
 
 @dataclass
@@ -51,6 +50,7 @@ def read_region(work: SheetWork, region: Region) -> list[FileSeries]:
     series = []
     for dates in parse_dates(grid[:, region.date_column], lines, work.sheet.place, work.choices):
         work.notes += dates.notes
+        work.cautions += dates.cautions
         series += _series_of(work, body, dates)
     return series
 
@@ -66,7 +66,8 @@ def _grid(work: SheetWork, region: Region) -> np.ndarray:
                 f"{work.sheet.place}, line {line} has {len(cells)} cells under {width} headings. "
                 "Put quotes around numbers that hold the separator, or add the missing heading."
             )
-    if short_lines := [line for line, cells in region.body if len(cells) < width]:
+    if min(lengths) < width:
+        short_lines = [line for line, cells in region.body if len(cells) < width]
         work.notes.append(
             f"{len(short_lines)} short lines (first: {short_lines[0]}) end in missing values."
         )
@@ -94,12 +95,7 @@ def _position(region: Region, column: int) -> str:
 
 def _decimal_mark(work: SheetWork, region: Region, headings: dict[int, str]) -> str:
     voters = [j for j, name in headings.items() if words.key(name) == "obs_value"] or headings
-    cells = ((line, cell(row, j)) for line, row in region.body for j in voters)
-    chosen = DECIMALS.get(work.choices.decimal or "")
-    mark = chosen or decimal_mark(cells, work.sheet.separator, work.sheet.place)
-    if mark == ",":
-        work.notes.append("Commas mark decimals.")
-    return mark
+    return work.decimal_mark((line, cell(row, j)) for line, row in region.body for j in voters)
 
 
 def _series_of(work: SheetWork, body: _Body, dates: Dates) -> list[FileSeries]:

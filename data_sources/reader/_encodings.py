@@ -27,8 +27,10 @@ _TELLING_WORDS = {
     "cp1251": r"(?i)\b(дата|год|период|месяц|квартал|цена|индекс)\b",
 }
 _TOP_BYTES = 20_000
-# Control characters, or more accents and signs in a row than a Western word has.
-_GARBLED = re.compile(r"[\x80-\x9f]|[^\x00-\x7f\xa0]{3}|[A-Za-z][¹³¿¼¾][a-z]")
+# Control characters, or accents and signs side by side as no Western word has them.
+_GARBLED = re.compile(
+    r"[\x80-\x9f]|[^\x00-\x7f\xa0]{3}|[ƒ„†‡ˆ‰Š‹Œ¡-¿][^\x00-\x7f\xa0]|[A-Za-z][¹³¿¼¾][a-z]"
+)
 
 
 def decode(content: bytes, file: str, chosen: str | None) -> tuple[str, str, tuple[str, ...]]:

@@ -82,7 +82,7 @@ def _cells(values: pd.Series | pd.Index) -> list[Cell]:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, datetime.datetime):
-        return value.date()
+        return str(value) if value.tzinfo and value.hour else value.date()
     if isinstance(value, decimal.Decimal):
         return float(value)
     return value if isinstance(value, int | float | datetime.date) else str(value).strip()

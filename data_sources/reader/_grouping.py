@@ -1,6 +1,7 @@
 """Decide which rows of a table form a series, and which columns hold labels and which values."""
 
 import functools
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,9 @@ import pandas as pd
 from data_sources.reader import _words as words
 from data_sources.reader._labels import encode, refine, separating
 from data_sources.reader.dates import Dates
+
+# An empty column is a series with no values, unless it has no heading or is meant for flags.
+_NO_SERIES = re.compile(r"column_\d+|.*_flags")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,8 @@ def group_rows(columns: dict[int, Column], dates: Dates, date_column: int) -> Gr
     sdmx = value_column is not None and words.key(columns[value_column].heading) == "obs_value"
     long = value_column if sdmx or repeated or any(c.narrowed for c in columns.values()) else None
     label_columns = [j for j, column in columns.items() if _holds_labels(column, j, long, repeated)]
+    if repeated and not label_columns:
+        label_columns = _numbered_units(columns, periods, date_column)
     codes = {j: encode(columns[j].cells)[0] for j in label_columns}
 
     keys = {j: codes[j] for j in label_columns if _may_be_a_key(columns[j], codes[j], periods)}
@@ -79,7 +85,7 @@ def group_rows(columns: dict[int, Column], dates: Dates, date_column: int) -> Gr
         for j in keys
         if columns[j].narrowed
         or words.key(columns[j].heading) in words.DIMENSION
-        or (long is not None and j < date_column)
+        or (long is not None and j < max(date_column, long))
     ]
     groups = np.zeros(len(periods), dtype=np.int64)
     groups = functools.reduce(refine, (keys[j] for j in certain), groups)
@@ -95,18 +101,18 @@ def group_rows(columns: dict[int, Column], dates: Dates, date_column: int) -> Gr
         return bool((column_codes == column_codes[firsts][groups]).all())
 
     labels = {j: columns[j].cells[firsts] for j in label_columns if constant(codes[j])}
-    values = []
-    for j, column in columns.items():
-        if j == long:
-            values.append(j)
-        elif sdmx or not column.numeric or column.narrowed or j in certain + needed:
-            continue
-        elif len(firsts) == 1 and long is None:
-            values.append(j)
-        elif long is not None and constant(pd.factorize(column.values)[0]):
-            continue  # A multiplier or a base year.
-        elif j not in labels and not _is_bookkeeping(column, j):
-            values.append(j)
+    plain = len(firsts) == 1 and long is None
+
+    def holds_values(j: int, column: Column) -> bool:
+        if sdmx or not column.numeric or column.narrowed or j in certain + needed:
+            return False
+        if not len(column.numbers) and _NO_SERIES.fullmatch(words.key(column.heading)):
+            return False
+        if long is not None and constant(pd.factorize(column.values)[0]):
+            return False  # A multiplier or a base year.
+        return plain or not (j in labels or _is_bookkeeping(column, j))
+
+    values = [j for j, column in columns.items() if j == long or holds_values(j, column)]
     labels = {j: cells for j, cells in labels.items() if j not in values}
     return Grouping(np.split(order, starts[1:]), values, labels)
 
@@ -132,6 +138,24 @@ def _holds_labels(column: Column, position: int, value_column: int | None, repea
     if words.key(column.heading) in words.DIMENSION or words.is_identifier(column.heading):
         return repeated and column.whole
     return value_column is not None and position < value_column and column.whole
+
+
+def _numbered_units(columns: dict[int, Column], periods: np.ndarray, date_column: int) -> list[int]:
+    """Find the column that numbers a panel's firms or regions, whatever its heading is.
+
+    It is the first beside the dates. The quarters of a year look the same, but follow the year
+    and start again in each.
+    """
+    if len(columns) < 2:
+        return []
+    j, column = next(iter(columns.items()))
+    if len(column.numbers) < len(periods) or not column.whole:
+        return []
+    codes = pd.factorize(column.values)[0]
+    in_runs = (np.diff(codes) >= 0).all()
+    settles_all = refine(periods, codes).max() + 1 == len(periods)
+    mostly_repeated = periods.max() + 1 <= 0.6 * len(periods)
+    return [j] if settles_all and mostly_repeated and (j < date_column or in_runs) else []
 
 
 def _may_be_a_key(column: Column, codes: np.ndarray, periods: np.ndarray) -> bool:

@@ -16,7 +16,12 @@ from data_sources.reader.numbers import is_number
 
 _MOST_ROWS = 20
 _LONGEST_LABEL = 30  # Longer text above the dates is a title.
-_UNIT = re.compile(r"[%£$€¥]\W*\w{0,3}|\(.*\)|\[.*\]|(in )?per ?cent|.*= ?100", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[%£$€¥]\W*\w{0,3}|\(.*\)|\[.*\]|(in )?per ?cent|.*= ?100"
+    r"|(in |\w{3} )?(thousand|million|billion|mn|bn)s?( of .*| \w{3})?",
+    re.IGNORECASE,
+)
+_UNIT_OR_NAME = re.compile(r"(?i:index|number|ratio|points)|USD|EUR|GBP|JPY|CHF")
 
 
 @dataclass
@@ -57,7 +62,8 @@ class _HeadingRow:
     def describes(self) -> bool:
         """Whether the row gives units, sources or time stamps rather than names."""
         entries = [entry for entry in self.cells if entry]
-        units = all(_UNIT.fullmatch(entry) for entry in entries)
+        others = [entry for entry in entries if not _UNIT.fullmatch(entry)]
+        units = len(others) < len(entries) and all(map(_UNIT_OR_NAME.fullmatch, others))
         stamps = bool(self.corner) and all(readings(entry) for entry in entries)
         return units or stamps or words.is_metadata(self.corner)
 
@@ -78,8 +84,8 @@ def read_headings(above: list[Row], date_column: int, named: str | None) -> Head
     main = _main_row(rows, {words.key(named)} if named else words.ANY_DATE | {"title"})
     if main is None:
         return Headings()
-    width = len(main.cells)
     stack = _stack(rows, main)
+    width = max(len(row.cells) for row in stack[stack.index(main) :])
     for row in stack:
         row.cells = (row.cells + [""] * width)[:width]
     naming = [row for row in stack if row is main or not row.describes]
@@ -128,8 +134,9 @@ def _stack(rows: list[_HeadingRow], main: _HeadingRow) -> list[_HeadingRow]:
         if row.numeric or below.line - row.line > 1:
             break
         lone = filled(row.cells) == 1 and filled(main.cells) > 1
-        long = len(max(row.cells, key=len)) > _LONGEST_LABEL
-        if lone and (row.corner or long or below is not main):
+        # Higher up than the next row, only a word or two of a wrapped heading stands alone.
+        longest = _LONGEST_LABEL if below is main else _LONGEST_LABEL // 2
+        if lone and (row.corner or len(max(row.cells, key=len)) > longest):
             break  # A title, which a comma may have cut in two.
         stack.insert(0, row)
     return stack
@@ -151,6 +158,7 @@ def _spread(row: _HeadingRow, lowest: list[str], only_row_above: bool) -> list[s
     ]
     alike = len(set(map(len, spans))) == 1 and (len(spans) > 1 or only_row_above)
     counts = Counter(lowest)
+    alike |= only_row_above and any(counts[lowest[j]] > 1 for j in named)
     cells = list(row.cells)
     for start, span in zip(starts, spans, strict=True):
         for j in span:

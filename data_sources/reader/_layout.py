@@ -35,10 +35,7 @@ def regions(work: SheetWork, rows: list[Row], strip: Strip) -> list[Region]:
     if strip.start or strip.stop:
         rows = without_blanks((line, cells[strip.start : strip.stop]) for line, cells in rows)
     column = strip.dates - strip.start
-    runs = [
-        (dated, list(run))
-        for dated, run in groupby(rows, lambda row: bool(readings(cell(row[1], column))))
-    ]
+    runs = _runs(rows, column)
     with_data = [
         i
         for i, (dated, run) in enumerate(runs)
@@ -52,18 +49,29 @@ def regions(work: SheetWork, rows: list[Row], strip: Strip) -> list[Region]:
     _check_edges(work, above, below, column)
 
     headings = read_headings(above, column, work.choices.date_column)
-    work.leave_out([row for row in above if row[0] not in headings.lines], "above")
+    work.prose += above  # A row of metadata among the headings may declare a missing code.
+    if not strip.start:
+        work.leave_out([row for row in above if row[0] not in headings.lines], "above")
     tables = [Region(headings, runs[first][1], column, strip.start, _title(above, headings))]
     for i in range(first + 2, last + 1, 2):
         _add_table(work, tables, gap=runs[i - 1][1], body=runs[i][1])
     work.leave_out(below, "below")
-    numeric = [line for line, cells in below if holds_numbers(cells, column)]
-    if len(numeric) > 1:
-        work.cautions.append(
-            f"{len(numeric)} lines with numbers but no date, from line {numeric[0]} on, were left "
-            "out. If they are a second table, give it a sheet or a file of its own."
-        )
+    top = min(headings.lines, default=tables[0].body[0][0])
+    work.doubt_lost_table([row for row in above if row[0] < top])
+    work.doubt_lost_table(below)
     return tables
+
+
+def _runs(rows: list[Row], column: int) -> list[tuple[bool, list[Row]]]:
+    """Split rows into runs that are all dated or all undated, and say which each is."""
+    labels = [cells[column] if column < len(cells) else "" for _, cells in rows]
+    dates = {label for label in set(labels) if readings(label)}
+    runs, start = [], 0
+    for dated, run in groupby(labels, dates.__contains__):
+        stop = start + len(list(run))
+        runs.append((dated, rows[start:stop]))
+        start = stop
+    return runs
 
 
 def _not_a_date(work: SheetWork, row: Row, column: int) -> DataError:

@@ -19,6 +19,7 @@ _DECLARATIONS = (
     re.compile(
         rf"(?:coded|denoted|indicated|marked|represented|shown)(?: as| by| with)? ['\"]?{_NUMBER}"
     ),
+    re.compile(rf"(?:\bcode:?|missing ?=) ?{_NUMBER}"),
     re.compile(rf"{_START}{_NUMBER}['\"]? ?(?:=|means|denotes|indicates|marks|stands for)"),
 )
 _USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)

@@ -1,13 +1,15 @@
 """What is gathered while a sheet is read: its series, and what the user should know."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from data_sources.reader._cells import Row, Sheet, text
-from data_sources.reader.choices import FileChoices
+from data_sources.reader._cells import Cell, Row, Sheet, text
+from data_sources.reader.choices import DECIMALS, FileChoices
+from data_sources.reader.numbers import decimal_mark, is_number
 
 _WORDS = re.compile(r"(?!\W*inf(inity)?$)\D*([^\W\d_]{3}|[^\x00-\u2fff]{2})", re.IGNORECASE)
 
@@ -97,6 +99,23 @@ class SheetWork:
         if rows:
             lines = listing([str(line) for line, _ in rows], 20)
             self.notes.append(f"Lines left out {position} the data: {lines}.")
+
+    def doubt_lost_table(self, rows: list[Row]) -> None:
+        """Caution if rows that were left out hold enough numbers to be a table."""
+        numeric = [line for line, cells in rows if any(map(is_number, cells[1:]))]
+        if len(numeric) > 1:
+            self.cautions.append(
+                f"{len(numeric)} lines with numbers, from line {numeric[0]} on, were left out. If "
+                "they are another table, give it a sheet or a file of its own."
+            )
+
+    def decimal_mark(self, cells: Iterable[tuple[int, Cell]]) -> str:
+        """Return the user's decimal mark, or the one that these lines' cells show."""
+        chosen = DECIMALS.get(self.choices.decimal or "")
+        mark = chosen or decimal_mark(cells, self.sheet.separator, self.sheet.place)
+        if mark == ",":
+            self.notes.append("Commas mark decimals.")
+        return mark
 
     def note_flags(self, flags: list[str]) -> None:
         """Record the marks that stood after numbers."""

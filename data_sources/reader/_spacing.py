@@ -36,13 +36,22 @@ def frequency_of(days: np.ndarray, stated: str, chosen: str | None = None) -> st
     code = next(code for code in "YQM" if common_step % MONTHS_IN[code] == 0)
     if chosen and MONTHS_IN[stated] <= MONTHS_IN[chosen] <= MONTHS_IN[code]:
         return chosen
-    regular = steps.min() > 0 and np.mean(steps == MONTHS_IN[code]) >= 0.75
-    if not regular and _scattered(days - months.astype("datetime64[D]").astype(np.int64)):
-        return "D"  # The days of events, such as changes of a policy rate.
-    return code
+    days_of_month = days - months.astype("datetime64[D]").astype(np.int64) + 1
+    return "D" if _are_events(days_of_month, steps, MONTHS_IN[code]) else code
 
 
-def _scattered(days_of_month: np.ndarray) -> bool:
-    """Say whether no week of the month (its last, for instance) holds nearly all of the days."""
+def _are_events(days_of_month: np.ndarray, steps: np.ndarray, period: int) -> bool:
+    """Tell the days on which something happened, such as a change of a rate, from periods.
+
+    ``steps`` and ``period`` are in months. Dates that stand for periods come one after another,
+    or at least keep to one part of the month.
+    """
+    consecutive = np.mean(steps == period)
+    if steps.min() > 0 and consecutive >= 0.75:
+        return False
     in_each_week = [np.mean((days_of_month - first) % 31 < 7) for first in range(31)]
-    return bool(max(in_each_week) < 0.75)
+    if max(in_each_week) < 0.75:
+        return True
+    same_day = np.ptp(days_of_month) == 0
+    at_one_end = days_of_month.max() <= 4 or days_of_month.min() >= 25
+    return bool(consecutive < 0.5 and not (same_day or at_one_end))

@@ -81,7 +81,7 @@ class Stamp(NamedTuple):
     frequency: str
 
 
-@functools.lru_cache(maxsize=50_000)
+@functools.lru_cache(maxsize=150_000)
 def readings(value: Cell) -> dict[str, Stamp]:
     """Return each way of reading a cell as a date, by convention; nothing if it is not one."""
     if isinstance(value, datetime.date):

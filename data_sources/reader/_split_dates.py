@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from data_sources.reader import _words as words
 from data_sources.reader._cells import TOP_ROWS, Cell, Row, Sheet, cell, text, without_blanks
-from data_sources.reader._spellings import MONTHS
+from data_sources.reader._spellings import MONTHS, readings
+from data_sources.reader.numbers import is_number
 
 _NAMED_PART = re.compile(r"q[1-4]|[1-4]q|m\d\d?|i{1,3}|iv")
 _FOUR_DIGITS = re.compile(r"[12]\d{3}")
@@ -34,7 +35,8 @@ def join_split_dates(sheet: Sheet) -> Sheet:
         keys = [words.key(value) for value in cells]
         if words.DATE & set(keys):
             return sheet
-        if dates := _by_headings(keys):
+        below = [cells for _, cells in sheet.rows[top + 1 : top + TOP_ROWS]]
+        if dates := [date for date in _by_headings(keys) if _belong_together(date, below)]:
             return _joined(sheet, top, top + 1, dates)
         if dates := _by_content(sheet.rows[top : top + 2]):
             return _joined(sheet, top - 1, top, dates)
@@ -55,6 +57,20 @@ def _by_headings(keys: list[str]) -> list[_SplitDate]:
             mark = "Q" if keys[parts[0]] in words.QUARTER else ":"
             dates.append(_SplitDate(year, parts[0], mark, None, tuple(parts)))
     return dates
+
+
+def _belong_together(date: _SplitDate, rows: list[list[Cell]]) -> bool:
+    """Rule out a series called q, and whole dates that start another table than the years do."""
+    parts = [cell(cells, date.part) for cells in rows]
+    numbers = [text(part) for part in parts if is_number(part) and not readings(part)]
+    if sum(not (part.isdecimal() and len(part) <= 2) for part in numbers) > len(parts) / 2:
+        return False
+    years = [text(cell(cells, date.year)) for cells in rows]
+    for year, part in zip(years, parts, strict=True):
+        spelt_years = {f"{stamp.year % 100:02}" for stamp in readings(part).values()}
+        if spelt_years and year[-2:] not in spelt_years:
+            return abs(date.year - date.part) == 1  # Side by side, the year may be a fiscal one.
+    return True
 
 
 def _by_content(rows: list[Row]) -> list[_SplitDate]:

@@ -11,7 +11,8 @@ def _set(words: str) -> frozenset[str]:
 
 DATE = _set(
     "date dates time datum fecha sasdate observation_date time_period ref_date datetime timestamp "
-    "yyyymm yyyyq yyyymmdd zeit période periode periodo дата 日付 年月 年月日 日期 时间 날짜 일자"
+    "yyyymm yyyyq yyyymmdd yq ym qdate mdate yearmonth year_month yearqtr year_quarter "
+    "zeit période periode periodo дата 日付 年月 年月日 日期 时间 날짜 일자"
 )
 YEAR = _set("year yr yyyy jahr année annee año anno ano год 年 年份 年度")
 QUARTER = _set("quarter qtr q quartal trimestre 季度 四半期")
@@ -22,7 +23,7 @@ ANY_DATE = DATE | YEAR | PERIOD
 VALUE = _set("obs_value value values obsvalue observation_value valeur wert valor")
 DIMENSION = _set(
     "country country_name country_code iso iso2 iso3 ref_area geo location region ticker symbol "
-    "series series_id series_code variable indicator measure"
+    "series series_id series_code variable indicator measure area entity geography"
 )
 """Rows that differ in such a column are different series, even if their dates never clash."""
 
@@ -36,6 +37,10 @@ _ATTRIBUTE = re.compile(
 _METADATA = re.compile(
     r"(^|_)(units?|multiplier|scale|update|updated|source|frequency|freq|currency|ticker|decimals"
     r"|adjustment|type|notes?|comment|start|end|einheit|dimension|stand|quelle|unité)(_|$)"
+)
+_OTHER_DATE = re.compile(
+    r"releas|publi|updat|vintage|realtime|revis|announc|report|retriev|download|matur|expir|settle"
+    r"|record|issue|effective|fiscal|base|(^|_)(ex|pay|payment|start|end|from|to|as_of)([_-]|$)"
 )
 
 
@@ -52,6 +57,11 @@ def is_identifier(heading: Cell) -> bool:
 def is_attribute(heading: Cell) -> bool:
     """Say whether a column describes single observations, and so never tells series apart."""
     return bool(_ATTRIBUTE.search(key(heading)))
+
+
+def describes_a_row(heading: Cell) -> bool:
+    """Say whether dates under a heading would be facts about a row, such as its day of release."""
+    return bool(_OTHER_DATE.search(key(heading)))
 
 
 def is_metadata(label: Cell) -> bool:

@@ -32,6 +32,7 @@ _SETTLED_BY = {
     spellings.QUARTER_FRACTIONS: ("frequency", "quarterly"),
     spellings.MONTH_FRACTIONS: ("frequency", "monthly"),
 }
+_EVENING_IN_UTC = re.compile(r".*-(2[89]|3[01])[ T](1[2-9]|2\d):[03]0(:00)?(Z|\+00:?00)")
 _DECIMAL_YEAR = re.compile(r"\d{4}[.,]\d+")
 
 
@@ -47,14 +48,15 @@ class Dates:
         The period of each.
     days : ndarray or None
         The day of each, counted from 1970, if the cells spell out days.
-    notes : list of str
-        How they were read.
+    notes, cautions : list of str
+        How they were read, and what may be wrong with that.
     """
 
     positions: np.ndarray
     index: pd.PeriodIndex
     days: np.ndarray | None
     notes: list[str]
+    cautions: list[str]
 
 
 def frequency_name(index: pd.PeriodIndex) -> str:
@@ -80,7 +82,8 @@ def parse_dates(
         stamps = column.stamps(convention)
         days = _days(stamps)[among_members] if _stated(stamps) == "D" else None
         notes = _notes(convention, stamps, index)
-        groups.append(Dates(positions, index[among_members], days, notes))
+        cautions = _cautions(distinct[members], index)
+        groups.append(Dates(positions, index[among_members], days, notes, cautions))
     return groups
 
 
@@ -222,3 +225,13 @@ def _notes(convention: str, stamps: Sequence[Stamp], index: pd.PeriodIndex) -> l
     if any(stamp.year < 100 for stamp in stamps):
         notes.append(f"Two-digit years were read as {index.min().year} to {index.max().year}.")
     return notes
+
+
+def _cautions(cells: np.ndarray, index: pd.PeriodIndex) -> list[str]:
+    """Doubt the last evening of a month in UTC, which further east is the next month's start."""
+    if index.freqstr == "D" or not all(_EVENING_IN_UTC.fullmatch(text(value)) for value in cells):
+        return []
+    return [
+        f"'{cells[0]}' was read as {index[0]}. If it is midnight in another time zone, converted "
+        "to UTC, every date is one period early: save the local dates instead."
+    ]

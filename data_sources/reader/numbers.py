@@ -71,11 +71,18 @@ def read_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarra
     NaN), and the flags that stood after numbers.
     """
     codes, distinct = pd.factorize(cells)
-    results = [number(value, decimal) for value in distinct]
-    unread = np.array([result is None for result in results], dtype=bool)
-    values = np.array(results, dtype=float)
-    spelt = (value for value in distinct[~np.isnan(values)] if isinstance(value, str))
-    flags = (_FLAG.search(value) for value in spelt if not value[-1].isdigit())
+    # Most cells are digits and a point, which need none of the care that `number` takes.
+    simple = np.array([type(value) is str and bool(_SIMPLE.fullmatch(value)) for value in distinct])
+    simple &= decimal == "."
+    others = distinct[~simple]
+    results = [number(value, decimal) for value in others]
+    values = np.empty(len(distinct))
+    values[simple] = distinct[simple].astype(float)
+    values[~simple] = np.array(results, dtype=float)
+    unread = np.zeros(len(distinct), dtype=bool)
+    unread[~simple] = [result is None for result in results]
+    numbers = others[~np.isnan(values[~simple])]
+    flags = (_FLAG.search(value) for value in numbers if isinstance(value, str))
     return values[codes], unread[codes], sorted({flag[0].strip() for flag in flags if flag})
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from data_sources.errors import DataError, NoTableError, nearest
 from data_sources.reader import _words as words
 from data_sources.reader._across import PeriodRow, find_period_row, read_wide
-from data_sources.reader._cells import Row, Sheet, cell
+from data_sources.reader._cells import Row, Sheet, cell, text
 from data_sources.reader._date_columns import (
     first_date_column,
     heading_of,
@@ -78,7 +78,19 @@ def _read_tables(work: SheetWork) -> list[list[FileSeries]]:
             "Write dates such as 1999Q4, 1999-12 or 1999-12-31, or name their column with "
             "--date-column."
         )
+    _doubt_serials(work, rows, column)
     return _read_down(work, rows, column)
+
+
+def _doubt_serials(work: SheetWork, rows: list[Row], column: int) -> None:
+    """Say so if plain numbers were taken as Excel's days with no heading to call them dates."""
+    dates = [cell(cells, column) for _, cells in rows[:300] if readings(cell(cells, column))]
+    serials = [value for value in dates if is_serial(value) and len(readings(value)) == 1]
+    if serials and words.key(heading_of(rows, column)) not in words.ANY_DATE:
+        work.cautions.append(
+            f"The numbers in column {column + 1}, such as {text(serials[0])}, were read as Excel's "
+            "count of days. If they are codes, name the dates with --date-column."
+        )
 
 
 def _dates_run_down(rows: list[Row], column: int, periods: PeriodRow) -> bool:
@@ -91,9 +103,13 @@ def _dates_run_down(rows: list[Row], column: int, periods: PeriodRow) -> bool:
         return False
     if words.key(heading_of(rows, column)) in words.ANY_DATE:
         return True  # The periods in the headings are vintages, maturities or base years.
-    early = any(stamp.year < 1800 for value in dates for stamp in readings(value).values())
-    codes = all(map(is_number, dates)) and (early or all(map(is_serial, dates)))
-    return column == 0 and not codes
+    above = rows[max(periods.top - 10, 0) : periods.top]
+    if any(all(cell(cells, j) != "" for j in periods.dates) for _, cells in above):
+        return column == 0  # Under a row of names, the periods are metadata such as first dates.
+    may_be_codes = all(map(is_number, dates)) and (
+        heading_of(rows, column) or all(map(is_serial, dates))
+    )
+    return column == 0 and not may_be_codes
 
 
 def _read_down(work: SheetWork, rows: list[Row], column: int) -> list[list[FileSeries]]:

@@ -157,7 +157,8 @@ class Table:
             raise DataError(
                 f"{self.place} holds {len(series):,} series over {len(periods):,} periods, which "
                 f"is over the limit of {MAX_CELLS:,} cells. Name the series that you need, or keep "
-                "some with --where COLUMN=VALUE."
+                "some with --where COLUMN=VALUE. "
+                f"The labels are: {listing(list(series[0].labels))}."
             )
         rows = {key: np.searchsorted(periods, ordinals) for key, ordinals in indexes.items()}
         values = np.full((len(series), len(periods)), np.nan)

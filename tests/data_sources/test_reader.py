@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from data_sources import DataError, read_table
 from data_sources.files import parse_file
 from data_sources.reader import sheets
-from data_sources.reader.table import Reading
+from data_sources.reader.choices import FileChoices
 
 
 def read(text, encoding="utf-8", **choices):
     content = text.encode(encoding) if isinstance(text, str) else text
-    return parse_file(content, "file.csv", Reading(**choices)).frame
+    return parse_file(content, "file.csv", FileChoices(**choices)).frame
 
 
 def serial(p):
