@@ -15,7 +15,7 @@ from data_sources.reader.sheets import Sheet, load_sheets, read_bytes
 from data_sources.reader.table import Table
 
 
-def parse_recognised(provider: Provider, plain: Sheet, choices: FileChoices) -> Table:
+def _parse_recognised(provider: Provider, plain: Sheet, choices: FileChoices) -> Table:
     """Read a sheet that a provider's parser has put in plain form."""
     table = parse_sheet(plain, replace(choices, frequency=provider.frequency or choices.frequency))
     return replace(table, notes=(f"The layout is that of {provider.title}.", *table.notes))
@@ -60,7 +60,7 @@ def _as_a_providers(sheets: list[Sheet], choices: FileChoices) -> Table | None:
     others = [other.name for other in sheets if other is not sheet and holds_dates(other)]
     if provider.name == "fred" and (others or not sheet.name):  # Pasted beside a user's tables.
         return None
-    table = parse_recognised(provider, plain, choices)
+    table = _parse_recognised(provider, plain, choices)
     if provider.frequency and choices.frequency not in (None, provider.frequency):
         table = _with_caution(
             table, f"The frequency of this table is {provider.frequency}, not {choices.frequency}."

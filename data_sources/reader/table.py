@@ -8,21 +8,10 @@ import numpy as np
 import pandas as pd
 
 from data_sources.errors import DataError, nearest
-from data_sources.reader._cells import Sheet
 from data_sources.reader._labels import is_called
 from data_sources.reader._limits import MAX_CELLS
 from data_sources.reader._series import FileSeries, listing
-from data_sources.reader.choices import FileChoices
 from data_sources.reader.dates import frequency_name
-
-Reading = FileChoices
-
-
-def parse_sheet(sheet: "Sheet", choices: FileChoices) -> "Table":
-    """Read one sheet: the former home of `parsing.parse_sheet`."""
-    from data_sources.reader import parsing
-
-    return parsing.parse_sheet(sheet, choices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +30,7 @@ class Table:
     Examples
     --------
     >>> from data_sources.files import parse_file
+    >>> from data_sources.reader.choices import FileChoices
     >>> text = b"country,2001,2002\nNorthland,100,102\nSouthland,200,203"
     >>> table = parse_file(text, "prices.csv", FileChoices())
     >>> table.names

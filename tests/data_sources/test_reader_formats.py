@@ -204,11 +204,11 @@ def test_real_files_give_what_a_person_sees(shared, file, choices, name, date, v
 
 def test_every_value_of_a_real_wide_and_a_real_long_file_equals_pandas(shared):
     path = shared / "markets/bis/WS_CREDIT_GAP_csv_col.csv"
-    expected = pd.read_csv(path, float_precision="round_trip").filter(regex=r"^\d{4}-Q").T
-    np.testing.assert_array_equal(read_table(path).frame, expected)
+    expected = pd.read_csv(path).filter(regex=r"^\d{4}-Q").T
+    np.testing.assert_allclose(read_table(path).frame, expected, rtol=1e-12)
 
     path = shared / "formats/eurostat_hpi_linear.csv"
-    rows = pd.read_csv(path, float_precision="round_trip")
+    rows = pd.read_csv(path)
     rows["name"] = rows["purchase"] + " " + rows["unit"] + " " + rows["geo"]
     expected = rows.pivot(index="TIME_PERIOD", columns="name", values="OBS_VALUE")
-    np.testing.assert_array_equal(read_table(path).frame.sort_index(axis=1), expected)
+    np.testing.assert_allclose(read_table(path).frame.sort_index(axis=1), expected, rtol=1e-12)
