@@ -1,5 +1,6 @@
 """A sheet: the rows and cells that every kind of file is turned into."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -58,8 +59,8 @@ def text(value: Cell) -> str:
 
 
 def one_line(value: Cell) -> str:
-    """Spell a cell without its line breaks and repeated spaces."""
-    return " ".join(text(value).split())
+    """Spell a cell without line breaks and repeated spaces, and each accent in one way."""
+    return unicodedata.normalize("NFC", " ".join(text(value).split()))
 
 
 def lowered(cells: list[Cell]) -> list[str]:

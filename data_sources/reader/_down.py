@@ -9,7 +9,13 @@ from data_sources.errors import DataError
 from data_sources.reader import _words as words
 from data_sources.reader._cells import as_grid, cell, filled, one_line
 from data_sources.reader._grouping import Column, group_rows
-from data_sources.reader._labels import fill_outline, naming_columns, narrow, short
+from data_sources.reader._labels import (
+    doubt_near_twins,
+    fill_outline,
+    naming_columns,
+    narrow,
+    short,
+)
 from data_sources.reader._layout import Region
 from data_sources.reader._limits import check_series
 from data_sources.reader._series import FileSeries, SheetWork, listing
@@ -108,6 +114,8 @@ def _series_of(work: SheetWork, body: _Body, dates: Dates) -> list[FileSeries]:
         raise DataError(f"{place} has no column of numbers with '{body.mark}' as the decimal mark.")
     check_series(place, len(grouping.rows) * len(grouping.values))
     naming = naming_columns(grouping.labels) if len(grouping.rows) > 1 else []
+    for j in naming:
+        doubt_near_twins(work, columns[j].heading, grouping.labels[j])
     _explain(work, columns, grouping.values, naming, len(grouping.rows))
 
     value_heading = columns[grouping.values[0]].heading

@@ -30,6 +30,7 @@ _TOP_BYTES = 20_000
 # Control characters, or accents and signs side by side as no Western word has them.
 _GARBLED = re.compile(
     r"[\x80-\x9f]|[^\x00-\x7f\xa0]{3}|[ƒ„†‡ˆ‰Š‹Œ¡-¿][^\x00-\x7f\xa0]|[A-Za-z][¹³¿¼¾][a-z]"
+    r"|Ã[¡-¿]"
 )
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -139,6 +140,20 @@ def naming_columns(labels: dict[int, np.ndarray]) -> list[int]:
     order = sorted(encoded, key=lambda j: all(map(is_number, encoded[j][1])))
     start = np.zeros(len(next(iter(labels.values()))), dtype=np.int64)
     return separating(start, {j: encoded[j][0] for j in order})
+
+
+def doubt_near_twins(work: SheetWork, heading: str, cells: np.ndarray) -> None:
+    """Caution if labels differ only in case, width or a last full stop, as a slip would."""
+    first_spelling: dict[str, str] = {}
+    for label in encode(cells)[1]:
+        reduced = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        twin = first_spelling.setdefault(reduced, label)
+        if twin != label:
+            work.cautions.append(
+                f"'{twin}' and '{label}' under '{heading}' were taken as different series. If "
+                "they are one, spell them alike."
+            )
+            return
 
 
 def short(label: str) -> str:

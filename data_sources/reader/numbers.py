@@ -23,7 +23,9 @@ _FLAG = re.compile(r"(?<=[\d%])(?: +(?!bn$)[bcdefinprsuz]{1,3}| ?[(\[][a-zA-Z]{1
 _SIMPLE = re.compile(r"-?\d{1,30}(?:\.\d+)?", re.ASCII)
 _VOTES = 200
 _ORNAMENTS = str.maketrans(
-    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("%$€£¥")
+    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+    | dict.fromkeys("%$€£¥")
+    | dict(zip("０１２３４５６７８９．，－", "0123456789.,-", strict=True))
 )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data_sources.errors import DataError, nearest
+from data_sources.reader._cells import one_line
 from data_sources.reader._labels import is_called
 from data_sources.reader._limits import MAX_CELLS
 from data_sources.reader._series import FileSeries, listing
@@ -110,7 +111,7 @@ class Table:
 
     def _called(self, name: str) -> list[FileSeries]:
         """Find the series with this very name, or else in another case, or else by its labels."""
-        alike = self._by_lower_name.get(" ".join(name.lower().split()), [])
+        alike = self._by_lower_name.get(one_line(name).lower(), [])
         exact = [each for each in alike if each.name == name]
         if not alike:
             return [each for each in self._series if is_called(name, each.labels.values())]

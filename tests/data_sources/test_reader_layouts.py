@@ -106,6 +106,7 @@ def test_every_layout_gives_the_same_series(text):
         (",,x|2001,Q4,1|2002,Q1,2|,Q2,3", "x: 2001Q4=1 2002Q1=2 2002Q2=3"),
         ("year,q|2001,1.5|2002,1.6", "q: 2001=1.5 2002=1.6"),
         ("date,x|North,|2001,1|South,|2001,3", "North x: 2001=1; South x: 2001=3"),
+        ("geo,year,x|é,2001,１．５|e\u0301,2002,2|B,2001,3", "é: 2001=1.5 2002=2; B: 2001=3"),
         ("yyyyq,x|19984,1|19991,2", "x: 1998Q4=1 1999Q1=2"),
         ("d,x|8-Feb-01,1|9-Aug-01,2|7-Mar-02,3", "x: 2001-02-08=1 2001-08-09=2 2002-03-07=3"),
         ("d,x|2001-06-29,1|2001-12-31,2|2002-06-28,3", "x: 2001Q2=1 2001Q4=2 2002Q2=3"),
@@ -150,6 +151,7 @@ def test_what_could_be_misread_is_refused(text, words):
     ("text", "words"),
     [
         ("date,x|2001,1|2002,-99.99|2003,3", "look like codes"),
+        ("country,year,x|usa,2001,1|USA,2002,2|USA,2003,3", "spell them alike"),
         ("parcel,x|36100,1|36101,2|36102,3", "Excel's count of days"),
         ("date,x,released,y|2001-01,1,2001-02-15,3|2001-02,2,2001-03-15,4", "also holds dates"),
         ("geo,2001,2002|A,1,2||when,price|1990,5|1991,6", "were left out"),
