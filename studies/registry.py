@@ -5,6 +5,7 @@ point to their code through `Lazy`, so the command line's help can read them and
 """
 
 import importlib
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,6 +59,10 @@ class Gauge:
         Lines are listed in rising order of this.
     backtest_draws : int or None
         A past reading needs its estimate only, so it may take fewer draws than today's.
+    state : str
+        What the economy is called while it fires.
+    signal : str, optional
+        Its name in the track record of ``markets --record``.
     """
 
     name: str
@@ -68,10 +73,14 @@ class Gauge:
     read: Lazy
     place: int
     backtest_draws: int | None = None
+    state: str = "bubbly"
+    signal: str | None = None
 
     def number(self, value: float) -> str:
-        """Write a value in its unit."""
-        forms = {"probability": ".0%", "log points": "+.0f", "t ratio": ".2f"}
+        """Write a value for a reader, log points as percent."""
+        if self.unit == "log points":
+            return f"{math.expm1(value / 100):+.0%}"
+        forms = {"probability": ".0%", "t ratio": ".2f"}
         return format(value, forms[self.unit])
 
 
@@ -89,12 +98,15 @@ class Method:
         The tuple of `Examination` that ``validate`` runs on simulated samples.
     evidence : Lazy, optional
         From `Options` to the `Evidence` that ``compare`` holds a model against.
+    settings : tuple of str
+        The settings that ``compare`` may pass on to ``evidence`` from its own options.
     """
 
     name: str
     gauge: Gauge | None = None
     examinations: Lazy | None = None
     evidence: Lazy | None = None
+    settings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

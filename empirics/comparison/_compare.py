@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,9 @@ import xarray as xr
 from empirics.comparison._recovery import AsEstimated, Recovery
 from empirics.comparison.alignment import Alignment, align
 from empirics.core.cautions import Caution, Code
+from empirics.core.labels import PERIOD_NAMES, label
 from empirics.core.result import Result
 from empirics.errors import EmpiricsError
-from empirics.plots.style import PERIOD_NAMES, label
 from empirics.responses import Responses
 from empirics.structural.model import StructuralModel
 
@@ -132,20 +132,45 @@ class Comparison(Result):
         table = self.data.to_frame().assign(model=self.model.to_frame()["estimate"])
         return {"fit": self.fit, "irf": table}
 
-    def plot(self, regime: str | None = None, labels: Mapping[str, str] | None = None) -> Figure:
-        """Draw the model over the data's band, and also scaled to each edge of that band."""
+    def plot(
+        self,
+        regime: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        *,
+        variables: Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Figure:
+        """Draw the model over the data's band, and also scaled to each positive edge of it.
+
+        ``variables`` and ``ax`` are as for `Responses.plot`.
+        """
+        return self.plot_beside({}, regime, labels, variables, ax)
+
+    def plot_beside(
+        self,
+        others: Mapping[str, Responses],
+        regime: str | None,
+        labels: Mapping[str, str] | None,
+        variables: Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Figure:
+        """Internal: draw the same with other models' aligned responses."""
         from empirics.plots.responses import plot_responses
 
-        sets = {"Data": self.data, "Model": self.model}
+        sets = {"Data": self.data, "Model": self.model, **others}
         edges = dict(zip(("lower", "upper"), self._edges(), strict=True))
         if self.model.draws is None and not np.allclose(edges["lower"], edges["upper"], atol=0.05):
             for name, edge in edges.items():
-                sets[f"Model at the {name} edge"] = replace(
-                    self.model, estimate=self.model.estimate * edge
-                )
+                # A negative edge would turn the model over, and show nothing but its mirror image.
+                if (edge > 0).all():
+                    scaled = replace(self.model, estimate=self.model.estimate * edge)
+                    sets[f"Model at the {name} edge"] = scaled
         if self.data.regimes:
             sets = {k: v.in_regime(regime or self.data.regimes[0]) for k, v in sets.items()}
-        return plot_responses(sets, labels)
+        sets["Data"] = sets["Data"].select(variables=variables)
+        return plot_responses(
+            sets, labels, f"Responses to the shock: {label(self.data.shocks[0])}", ax
+        )
 
 
 def compare(

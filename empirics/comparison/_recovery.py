@@ -12,6 +12,7 @@ import pandas as pd
 from empirics.comparison.samples import correlation, over_samples, spread_of
 from empirics.core.bands import band_of
 from empirics.core.cautions import Caution, Code, coded
+from empirics.core.checks import one_of, several
 from empirics.core.result import Result
 from empirics.core.types import Array, Progress
 from empirics.responses import Responses
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
 
 COLUMNS = ("tfp", "gdp", "dividend", "price", "real_rate", "firms")
 SAMPLE_BAND = 0.9
+
+
+def observed(sample: Simulation, variables: Sequence[str] = COLUMNS) -> pd.DataFrame:
+    """Return those of ``variables`` that a model simulates."""
+    return sample.panel[[name for name in variables if name in sample.panel]]
 
 
 def across_samples(first: Responses, draws: Sequence[Array]) -> Responses:
@@ -74,11 +80,14 @@ class Recovery(Result):
         """Return ``recovery``, the spread of each measure, and ``samples``."""
         return {"recovery": spread_of(self.samples), "samples": self.samples}
 
-    def plot(self) -> Figure:
-        """Draw each measure's distribution over the samples."""
+    def plot(self, *, variables: Sequence[str] | None = None, ax: Any = None) -> Figure:
+        """Draw the distribution of each measure, or of those in ``variables``."""
         from empirics.plots.distributions import plot_distributions
 
-        return plot_distributions({"": self.samples.dropna(axis=1, how="all")})
+        defined = self.samples.dropna(axis=1, how="all")
+        for name in several(variables):
+            one_of("measure", name, defined.columns)
+        return plot_distributions({"": defined[several(variables) or list(defined)]}, ax=ax)
 
 
 @dataclass(frozen=True)
@@ -137,7 +146,7 @@ def recover(
     progress : callable, optional
         Called with a stage's name, the steps done and the steps in all.
     **settings
-        Further arguments of `BubbleVAR`.
+        Further arguments of `BubbleVAR`, such as ``form="ratio"``.
 
     Returns
     -------
@@ -150,7 +159,7 @@ def recover(
     arguments, link = model.estimator_settings() | settings, model.counterpart
 
     def estimate(sample: Simulation, _: int) -> tuple[dict[str, float], Array, list[str]]:
-        panel = sample.panel[[name for name in variables if name in sample.panel]]
+        panel = observed(sample, variables)
         result = BubbleVAR(panel, **arguments).fit(0)
         gap, output = result.gap.to_numpy(), result.model.output
         true = sample.shocks.get(link.shock) if link.method == "shocks" else None

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from empirics.core.roles import Roles
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.responses import Responses
@@ -18,7 +19,7 @@ from empirics.structural.model import Counterpart
 DATA_SHOCKS = {"shocks": "bubble", "regimes": "policy"}
 """The shock that each empirical method offers for comparison."""
 
-RATES = ("inflation", "commodity_inflation", "policy_rate", "real_rate")
+RATES = Roles().rates
 """The data's variables that are in percent per period, and so add up over a longer one."""
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 PERIOD_NAMES = {1: "year", 4: "quarter", 12: "month"}
 _ABBREVIATIONS = {"sd": "s.d."} | {
-    word: word.upper() for word in ("gdp", "tfp", "ist", "q", "vix", "ebp", "mdd", "ess")
+    word: word.upper() for word in ("gdp", "tfp", "ist", "q", "vix", "ebp", "mdd", "ess", "auc")
 }
 
 

@@ -2,13 +2,23 @@
 
 import html
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal
 
 import pandas as pd
 
 from empirics.core.cautions import Caution
-from empirics.core.checks import unknown_name
-from empirics.core.tables import as_latex
-from empirics.errors import EmpiricsError
+from empirics.core.checks import counted, one_of, several
+from empirics.core.labels import label
+from empirics.core.latex import as_latex
+
+_CAPTIONS = {
+    "irf": "Impulse responses, with the edges of their bands",
+    "fevd": "Shares of the forecast-error variance, from 0 to 1",
+    "mdd": "Log marginal data densities",
+    "history": "Historical decomposition",
+    "decomposition": "The price, its fundamental and the gap, in 100 × log",
+}
 
 
 class Result(ABC):
@@ -30,13 +40,38 @@ class Result(ABC):
         """Return the findings and cautions in words."""
         return "\n".join([*self.findings(), *(f"Caution: {text}" for text in self.cautions())])
 
-    def to_latex(self, table: str) -> str:
-        """Return one of `tables` as a ``tabular`` for LaTeX's booktabs package."""
+    def to_latex(
+        self,
+        table: str,
+        *,
+        caption: str | None = None,
+        notes: Sequence[str] | None = None,
+        horizons: Sequence[int] | Literal["all"] | None = None,
+    ) -> str:
+        """Return one of `tables` for a paper that loads LaTeX's booktabs package.
+
+        Parameters
+        ----------
+        table : str
+            Its name.
+        caption : str, optional
+            Default: the table's name in words. An empty one is left out.
+        notes : sequence of str, optional
+            Sentences to print below it. Default: the result's cautions.
+        horizons : sequence of int or "all", optional
+            The rows to keep of a table by horizon. Default: impact, the last, and two between.
+        """
         tables = self.tables()
-        if table not in tables:
-            raise EmpiricsError(unknown_name("table", table, tables))
-        frame = tables[table]
-        return as_latex(frame.reset_index() if frame.index.name else frame)
+        one_of("table", table, tables)
+        frame = tables[table].reset_index() if tables[table].index.name else tables[table]
+        if "horizon" in frame and not isinstance(horizons, str):
+            last = frame["horizon"].max()
+            wanted = several(horizons) or [0, last // 10, last // 5, last]
+            for horizon in several(horizons):
+                counted("horizon", horizon, 0, last)
+            frame = frame[frame["horizon"].isin(wanted)]
+        title = _CAPTIONS.get(table, label(table)) if caption is None else caption
+        return as_latex(frame, title, self.cautions() if notes is None else several(notes))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}>\n{self.summary()}"

@@ -1,4 +1,4 @@
-"""Tables as CSV, LaTeX and page cells, with users' text kept as text in each."""
+"""Tables as CSV and as rounded cells, with users' text kept as text in each."""
 
 import math
 import re
@@ -7,11 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "−": "$-$", "×": r"$\times$", "±": r"$\pm$", "–": "--",
-}  # fmt: skip
 _NUMBER = re.compile(r"[-−]?\d+\.\d+")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -59,14 +54,3 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
 def cells(table: pd.DataFrame) -> list[list[str]]:
     """Return the rounded rows."""
     return [[shown(value) for value in row] for row in table.itertuples(index=False)]
-
-
-def as_latex(table: pd.DataFrame) -> str:
-    """Write a ``tabular`` for the booktabs package."""
-
-    def row(texts: list[str]) -> str:
-        return " & ".join("".join(_LATEX.get(c, c) for c in text) for text in texts) + r" \\"
-
-    align = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
-    head = [rf"\begin{{tabular}}{{{align}}}", r"\toprule", row(list(map(str, table))), r"\midrule"]
-    return "\n".join([*head, *map(row, cells(table)), r"\bottomrule", r"\end{tabular}", ""])

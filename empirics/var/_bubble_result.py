@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from empirics.core.bands import band_of
-from empirics.core.cautions import Caution
+from empirics.core.cautions import Caution, Code
+from empirics.core.checks import several
+from empirics.core.panel import periods_per_year
 from empirics.core.types import Array
 from empirics.dating.spells import episodes
-from empirics.var import _bubble_wording
+from empirics.var import _bubble_wording, _wording
 from empirics.var._present_value_test import PresentValueTest, present_value_test
-from empirics.var._shocks import IdentifiedShocks
+from empirics.var._shocks import IdentifiedShocks, Measure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -163,6 +165,39 @@ class BubbleShocks(IdentifiedShocks):
         centre = f"posterior median {median}, " if self._is_off_centre else ""
         return f"{estimate}% ({centre}{self._banding.level:.0%} band {lower} to {upper})"
 
+    @property
+    def level(self) -> float:
+        """Internal: the probability that a band covers."""
+        return self._banding.level
+
+    @property
+    def kind_of_bands(self) -> str | None:
+        """Internal: the ``bands`` that were drawn."""
+        return self._draws.method if self._draws else None
+
+    @property
+    def coverage_cautions(self) -> list[Caution]:
+        """Internal: where such bands fall short, to be said beside them."""
+        return [caution for caution in self._inherited_cautions if caution.code == Code.COVERAGE]
+
+    def about_bands(self, of_gap: bool = False) -> str:
+        """Internal: say where the bands come from. Those of the gap's path are never widened."""
+        widened = self._banding.widened and not of_gap
+        return _wording.about_bands(self._estimation, self._draws, self.level, widened)
+
+    def headline_measures(self) -> dict[str, Measure]:
+        """Internal: return the bubble shock's main numbers, under the names that `sweep` uses."""
+        model = self._model
+        places = {"price_impact": ("responses", model.price, 0), "gap_share": ("shares", "gap", -1)}
+        if model.output:
+            soon = min(2 * periods_per_year(self._dates), model.horizon)
+            places["gdp_response"] = ("responses", model.output, soon)
+            places["gdp_share"] = ("shares", model.output, -1)
+        return {
+            name: self.measure(part, "bubble", str(variable), horizon)
+            for name, (part, variable, horizon) in places.items()
+        }
+
     def _bubble(self, part: str, variable: str, horizon: int) -> Any:
         return self.measure(part, "bubble", variable, horizon)[:3]
 
@@ -192,3 +227,24 @@ class BubbleShocks(IdentifiedShocks):
     ) -> Figure:
         """Draw the responses to a shock, with their bands, as `Responses.plot` does."""
         return super().plot(shock, labels, **drawing)
+
+    def plot_gap(self, *, ax: Any = None) -> Figure:
+        """Draw the price with its fundamental, and the gap. ``ax`` is two axes of your own."""
+        from empirics.plots.series import plot_series
+        from empirics.var.figures import decomposition_charts
+
+        return plot_series(decomposition_charts(self), ax=ax)
+
+    def plot_overvaluation(self, *, ax: Any = None) -> Figure:
+        """Draw the gap with its episodes and, if there are draws, `overvaluation` below it."""
+        from empirics.plots.series import plot_series
+        from empirics.var.figures import overvaluation_charts
+
+        return plot_series(overvaluation_charts(self), ax=ax)
+
+    def plot_history(self, *, variables: Sequence[str] = ("gap",), ax: Any = None) -> Figure:
+        """Draw the bubble shocks, and below them the `history` of each of ``variables``."""
+        from empirics.plots.series import plot_series
+        from empirics.var.figures import history_charts
+
+        return plot_series(history_charts(self, several(variables), None), ax=ax)

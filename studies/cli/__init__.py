@@ -1,6 +1,7 @@
 """The ``bubbles`` command. Nothing heavy is imported until a command runs, so help is instant."""
 
 import importlib
+import sys
 
 from studies.cli._app import app
 
@@ -12,4 +13,7 @@ for _module in _MODULES.split():
 
 def main() -> None:
     """Run the command line."""
+    if not any("--scheduler" in word or ".py:" in word for word in sys.argv):
+        # xarray imports Dask wherever that is installed, which takes over a second.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     app(prog_name="bubbles")

@@ -125,3 +125,16 @@ def run_study(study: str, options: Options, **arguments: Any) -> None:
     from studies.cli import _running
 
     _running.run(study, options, **{k: v for k, v in arguments.items() if v is not None})
+
+
+Form = Annotated[
+    str | None,
+    option("levels|ratio", "The bubble VAR's form. Default: levels, as in Tang and Zhang (2021)."),
+]
+Sign = Annotated[
+    str | None,
+    option(
+        "cumulative|impact",
+        "When a positive bubble shock raises the gap. Default: cumulative. The paper's is impact.",
+    ),
+]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from studies import registry
-from studies.cli._app import ON_DATA, SOURCE, WORK, app, option, run_study, with_options
+from studies.cli._app import ON_DATA, SOURCE, WORK, Form, Sign, app, option, run_study, with_options
 from studies.cli._terminal import say
 from studies.inputs.options import Options
 
@@ -93,10 +93,22 @@ def compare(
     name: Name = None,
     changes: Changes = None,
     samples: Samples = None,
+    form: Form = None,
+    sign: Sign = None,
     asks_help: Help = False,
 ) -> None:
     """Do a model's responses match the data's?"""
-    _run_on_model("compare", options, context, name, asks_help, changes=changes, samples=samples)
+    _run_on_model(
+        "compare",
+        options,
+        context,
+        name,
+        asks_help,
+        changes=changes,
+        samples=samples,
+        form=form,
+        sign=sign,
+    )
 
 
 @app.command(**_OWN_HELP)
@@ -108,6 +120,7 @@ def validate(
     changes: Changes = None,
     samples: Samples = None,
     periods: Annotated[int, option("N", "Length of each sample.")] = 160,
+    sign: Sign = None,
     asks_help: Help = False,
 ) -> None:
     """Do the methods recover the truth in a model, or in 'all'?"""
@@ -120,6 +133,7 @@ def validate(
         changes=changes,
         samples=samples,
         periods=periods,
+        sign=sign,
     )
 
 

@@ -1,10 +1,11 @@
 """What the terminal shows. Everything is printed as plain text, never as markup."""
 
 import os
+import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,9 @@ import typer
 
 if TYPE_CHECKING:
     from studies.report.content import Report
+
+_ROWS, _COLUMNS = 24, 100
+"""The part of a screen that a report's findings and cautions may fill."""
 
 
 def say(
@@ -108,13 +112,39 @@ def showing_progress() -> Iterator[Callable[[str, int, int], None]]:
             yield report
 
 
-def summarise(report: "Report") -> None:
-    """Print a report's cautions, then its findings."""
+def _lines(texts: Iterable[str]) -> int:
+    return sum(-(-(len(text) + 4) // _COLUMNS) for text in texts)
+
+
+def _fitting(texts: list[str], room: int, fewest: int) -> list[str]:
+    """Return the first texts that fit in ``room`` lines, and ``fewest`` in any case."""
+    count = len(texts)
+    while count > fewest and _lines(texts[:count]) > room:
+        count -= 1
+    return texts[:count]
+
+
+def summarise(report: "Report", share_of_screen: float = 1.0) -> None:
+    """Print a report's answer and its gravest cautions, in one screen or a share of one."""
+    from studies.report.cautions import merged
+
+    room, cautions = int(share_of_screen * _ROWS), list(map(str, merged(report.cautions)))
+    if _lines(cautions) > room // 2:  # The first sentence of each says what is wrong.
+        cautions = [re.split(r"(?<=[\w)%]{2}\.) (?=[A-Z])", text)[0] for text in cautions]
+    # Where a study has chosen its answer, that is all. Otherwise the findings fill the room.
+    most = report.lead if report.key_table and report.lead else None
+    findings = _fitting(
+        report.findings[:most], room - min(_lines(cautions), room // 2), report.lead
+    )
+    shown = _fitting(cautions, room - _lines(findings), 3)
+
     say()
     say(f"{report.title}: {report.subtitle}" if report.subtitle else report.title, bold=True)
+    for finding in findings:
+        say(finding, "  * ")
+    for caution in shown:
+        say(caution, "  ! ", fg="yellow")
+    if left := len(cautions) - len(shown):
+        say(f"The report has {left} more caution{'s' * (left > 1)}.", "  ! ", fg="yellow")
     for notice in dict.fromkeys(origin["notice"] for origin in report.inputs if "notice" in origin):
         say(notice)
-    for caution in report.cautions:
-        say(caution, "  ! ", fg="yellow")
-    for finding in report.findings:
-        say(finding, "  * ")

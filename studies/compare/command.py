@@ -1,6 +1,6 @@
 """Do a model's responses match the data's?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -9,26 +9,37 @@ from empirics.comparison.alignment import RATES
 from empirics.comparison.samples import over_samples
 from empirics.core.cautions import Code
 from empirics.core.checks import one_of
+from empirics.core.labels import PERIOD_NAMES, label
 from empirics.core.panel import CODES, periods_per_year
 from empirics.errors import EmpiricsError
-from empirics.plots.style import PERIOD_NAMES, label
+from empirics.responses import Responses
 from empirics.structural import Simulation, StructuralModel
 from studies import registry
 from studies.compare.evidence import Evidence
 from studies.inputs.loading import Inputs
-from studies.inputs.options import Options
+from studies.inputs.options import Options, StudyError
 from studies.models import commands as structural
 from studies.report.content import Report
-from studies.report.steps import flagging, given, open_report
-from studies.shocks import robustness
+from studies.report.steps import flagging, given, listed, open_report, with_band
 
 _MOMENT_SAMPLES = 50
 
 
-def _show(report: Report, found: Comparison, data: Inputs, suffix: str, caption: str) -> None:
+def _show(
+    report: Report,
+    found: Comparison,
+    data: Inputs,
+    suffix: str,
+    caption: str,
+    others: Mapping[str, Responses],
+) -> None:
     for regime in found.data.regimes or [""]:
         name, where = (f"_{regime}", f"{label(regime)}. ") if regime else ("", "")
-        report.figure(f"comparison{suffix}{name}", found.plot(regime, data.labels), where + caption)
+        report.figure(
+            f"comparison{suffix}{name}",
+            found.plot_beside(others, regime, data.labels),
+            where + caption,
+        )
     report.table(f"irf{suffix}", found.tables()["irf"])
     shown = found.fit.assign(variable=found.fit["variable"].map(lambda v: label(v, data.labels)))
     report.table(
@@ -75,7 +86,7 @@ def _moments(report: Report, model: StructuralModel, data: Inputs, options: Opti
         "upper": drawn.quantile(0.95, axis=1),
     }
     table = pd.DataFrame(columns).rename_axis(["variable", "statistic"]).reset_index()
-    cells = table[["model", "lower", "upper"]].apply(robustness.with_band, axis=1, form=".2f")
+    cells = table[["model", "lower", "upper"]].apply(with_band, axis=1, form=".2f")
     cells = table["data"].map("{:.2f}".format).str.replace("-", "−") + " | " + cells
     wide = table.assign(cell=cells).pivot(index="variable", columns="statistic", values="cell")
     wide = wide.loc[shared, ["sd", "autocorrelation", "correlation"]].rename(
@@ -92,16 +103,45 @@ def _moments(report: Report, model: StructuralModel, data: Inputs, options: Opti
     )
 
 
+def _alternatives(report: Report, name: str, evidence: Evidence) -> dict[str, Responses]:
+    """Compare the paper's other calibrations too, and return their aligned responses."""
+    paper, aligned, fits = registry.models().get(name), {}, {}
+    for title, changes in paper.alternatives if paper else ():
+        model = structural.build(name, changes)
+        comparison = compare(model, evidence.responses)
+        aligned[title], fits[title] = comparison.model, comparison.fit
+        report.findings += [f"{title}: {text}" for text in comparison.findings()]
+    if fits:
+        table = pd.concat(fits, names=["calibration"]).reset_index(level=0)
+        report.table("fit_alternatives", table)
+    return aligned
+
+
 def study(
-    options: Options, name: str, changes: Sequence[str] = (), samples: int | None = None
+    options: Options,
+    name: str,
+    changes: Sequence[str] = (),
+    samples: int | None = None,
+    form: str | None = None,
+    sign: str | None = None,
 ) -> Report:
-    """Make the report of ``bubbles compare``."""
+    """Make the report of ``bubbles compare``. ``form`` and ``sign`` are for the data's VAR."""
     model = structural.build(name, changes)
     running = given(vars(options), "seed", "jobs", "progress")
     model.steady_state()  # Parameters without an equilibrium are refused before the long work.
     offering = {key: m.evidence for key, m in registry.methods().items() if m.evidence}
     one_of("method for a counterpart", model.counterpart.method, offering)
-    evidence: Evidence = offering[model.counterpart.method](options)
+    method = registry.methods()[model.counterpart.method]
+    settings = given({"form": form, "sign": sign}, "form", "sign")
+    unknown = [f"--{key}" for key in settings if key not in method.settings]
+    if unknown and not options.repeating:
+        raise StudyError(
+            f"{name} is held against 'bubbles {method.name}', which has no {listed(unknown)}. "
+            "Leave that out."
+        )
+    evidence: Evidence = offering[method.name](
+        options, **given(settings, *(set(settings) & set(method.settings)))
+    )
     data, responses = evidence.inputs, evidence.responses
     report = open_report("compare", f"{model.title} against the data", data, options)
     report.cautions += evidence.cautions
@@ -121,7 +161,8 @@ def study(
         "averaged, and rates added up. The scale's horizon is the one that holds quarter "
         f"{model.counterpart.unit_horizon}.",
     )
-    _show(report, found, data, "", "The model over the data's estimate and band.")
+    others = {} if changes else _alternatives(report, name, evidence)
+    _show(report, found, data, "", "The model over the data's estimate and band.", others)
 
     count, periods = samples or evidence.samples, len(data.panel)
     report.settings["samples"] = count
@@ -151,6 +192,7 @@ def study(
             data,
             "_like_for_like",
             "The median estimate on the model's samples, and 90% of them.",
+            {},
         )
         _moments(report, model, data, options)
     structural.add_parameters(report, model)

@@ -8,6 +8,7 @@ METHOD = Method(
         name="explosive",
         title="Explosive price-dividend ratio",
         measure="BSADF",
+        signal="bsadf",
         unit="t ratio",
         meaning="Whether the ratio has lately been growing faster than a random walk can, "
         "whatever its level; it fires during a lasting rise above the critical value.",

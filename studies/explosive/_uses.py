@@ -23,11 +23,12 @@ def reading(options: Options) -> Reading:
     for episode in result.episodes.itertuples():
         flags.loc[episode.start : episode.end] = episode.direction == "rise"
     critical = paths["bsadf_critical"]
-    detail = f"Its 95% critical value is {critical.iloc[-1]:.2f}."
-    if paths["bsadf"].iloc[-1] > critical.iloc[-1] and not flags.iloc[-1]:
-        detail += " It is above that, but too briefly, or in a fall."
+    ratio = price_dividend(data)
+    is_falling = bool(ratio.iloc[-1] < ratio.iloc[-2])
     beside = critical.rename("95% critical value")
-    return Reading(paths["bsadf"], critical, flags, data, cautions, beside=beside, detail=detail)
+    return Reading(
+        paths["bsadf"], critical, flags, data, cautions, beside=beside, is_falling=is_falling
+    )
 
 
 def _without_bubbles(placebo: pd.DataFrame, bubbly: pd.DataFrame) -> str:

@@ -108,7 +108,7 @@ def add(
         charts.append(
             replace(
                 chart,
-                lines=chart.lines.set_axis(["today", _THEN], axis=1),
+                lines=chart.lines.set_axis(["today", "threshold", _THEN], axis=1),
                 band=None,
                 dotted=(_THEN,),
             )

@@ -15,7 +15,7 @@ from studies.report.content import Report
 def chart(name: str, reading: Reading, since: float, beside: pd.Series | None) -> Chart:
     """Return one method's panel from the year ``since`` on."""
     method, shown = METHODS[name], years(reading.values.index) >= since
-    lines = reading.values[shown].to_frame(method.measure)
+    lines = reading.values[shown].to_frame(method.measure).assign(threshold=reading.thresholds)
     if beside is not None:
         lines[beside.name] = beside
     band = None
@@ -29,6 +29,7 @@ def chart(name: str, reading: Reading, since: float, beside: pd.Series | None) -
         band=band,
         limits=limits,
         episodes=spans(reading.flags[shown]),
+        episodes_label="Fires",
     )
 
 
@@ -51,16 +52,23 @@ def _for_screen(panel: Chart) -> dict[str, Any]:
     }
 
 
+def add_valuation(report: Report, readings: dict[str, Reading], recessions: Spans) -> None:
+    """Add the first screen's chart, if a method offers one."""
+    if charts := [reading.chart for reading in readings.values() if reading.chart]:
+        caption = "The gap in the ratio form, and the plain valuation ratio, around their means."
+        report.figure("valuation", plot_series(charts[:1], recessions, height=2.4), caption)
+
+
 def add(report: Report, readings: dict[str, Reading], recessions: Spans) -> None:
     """Add the timeline. It starts with the second-longest reading, lest one squeeze the rest."""
     since = sorted(years(r.values.index)[0] for r in readings.values())[:2][-1]
     since = min(since, *(years(r.values.index)[-2:][0] for r in readings.values()))
-    charts = [chart(name, r, since, r.beside) for name, r in readings.items()]
+    charts = [chart(name, r, since, None) for name, r in readings.items()]
     report.figure(
         "timeline",
         plot_series(charts, recessions, height=1.75),
-        "Each method as far as its data run, with its band. Black bars mark what it calls bubbly, "
-        "and grey columns recessions. Past values are revised with everything known at the end.",
+        "Each method as far as its data run, with its band and threshold. Black bars mark when it "
+        "fires, and grey columns recessions. Past values are revised with everything known at the end.",
         {"panels": list(map(_for_screen, charts)), "recessions": [extent(*r) for r in recessions]},
     )
     tables = [
@@ -72,6 +80,7 @@ def add(report: Report, readings: dict[str, Reading], recessions: Spans) -> None
                 "upper": r.upper,
                 "bubbly": r.flags,
                 "beside": r.beside,
+                "threshold": r.thresholds,
             }
         )
         .astype(dict.fromkeys(["lower", "upper", "beside"], float))

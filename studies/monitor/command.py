@@ -4,26 +4,23 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from empirics.core.cautions import Code, coded
 from empirics.core.checks import unknown_name
-from empirics.core.panel import stretch
-from empirics.dating.spells import episodes, in_words, spans
+from empirics.dating.spells import episodes, in_words
 from empirics.plots.series import Spans
 from studies.inputs import loading
 from studies.inputs.library import Library, source_of
 from studies.inputs.options import Options, StudyError
 from studies.inputs.recipes import period
 from studies.inputs.spec import Spec, load_spec
-from studies.monitor import _backtest, _timeline
+from studies.monitor import _backtest, _latest, _timeline
 from studies.monitor._methods import METHODS, as_of, attempt
 from studies.monitor.readings import NotApplicableError, Reading
 from studies.report.content import Report
-from studies.report.steps import listed
 
 LIMITS = {
     Code.STAND_IN: "uses stand-ins for the papers' series",
@@ -36,67 +33,8 @@ LIMITS = {
 """What the top of the page says of a method that has such a caution, after "This method"."""
 
 
-def _latest(name: str, outcome: Reading | Exception, today: pd.Period) -> dict[str, Any]:
-    """Describe a method's last period, in the form that a scheduled job reads."""
-    row: dict[str, Any] = dict.fromkeys(
-        ["date", "value", "lower", "upper", "percentile", "bubbly", "age_months"]
-    )
-    if isinstance(outcome, Exception):
-        status = "not applicable" if isinstance(outcome, NotApplicableError) else "failed"
-        return {
-            "method": name,
-            "status": status,
-            **row,
-            "unit": METHODS[name].unit,
-            "problem": str(outcome),
-        }
-    values = outcome.values.dropna()
-    last = values.index[-1]
-    row |= {
-        "date": last,
-        "value": values[last],
-        "percentile": 100 * (values <= values[last]).mean(),
-        "bubbly": bool(outcome.flags[last]),
-        "age_months": (today - last.asfreq("M", "end")).n,
-    }
-    if outcome.lower is not None and outcome.upper is not None:
-        row |= {"lower": outcome.lower[last], "upper": outcome.upper[last]}
-    return {"method": name, "status": "ok", **row, "unit": METHODS[name].unit, "problem": ""}
-
-
-def _sentence(row: dict[str, Any], outcome: Reading | Exception) -> str:
-    method = METHODS[row["method"]]
-    if isinstance(outcome, Exception):
-        return f"{method.title}: {row['status']}. {outcome}"
-    unit = "" if method.unit != "log points" else " log points"
-    spread = " (without a band)" if method.unit == "probability" else ""
-    if pd.notna(row["lower"]):
-        spread = (
-            f" ({method.number(row['lower'])} to {method.number(row['upper'])}, {outcome.band})"
-        )
-    age = f"{row['age_months']} months old" if row["age_months"] > 1 else "current"
-    return (
-        f"{method.title}: {'bubbly' if row['bubbly'] else 'not bubbly'} in {row['date']} ({age}). "
-        f"It reads {method.number(row['value'])}{unit}{spread}, at percentile "
-        f"{row['percentile']:.0f} of its history. {outcome.detail}"
-    ).strip()
-
-
-def _verdict(rows: list[dict[str, Any]]) -> str:
-    running = [row for row in rows if row["status"] == "ok"]
-    count, dates = (
-        sum(row["bubbly"] for row in running),
-        [row["date"].asfreq("M", "end") for row in running],
-    )
-    opening = f"The methods disagree: {count} of {len(running)} read bubbly."
-    if count in (0, len(running)):
-        opening = f"{'Every' if count else 'No'} method that ran reads bubbly."
-    apart = " Their data end at different dates." if (max(dates) - min(dates)).n >= 3 else ""
-    return f"{opening}{apart} They measure different things, so they make no single probability."
-
-
 def _flags(readings: dict[str, Reading]) -> pd.DataFrame:
-    """Return 1 where a method calls most of a period bubbly, at the lowest frequency."""
+    """Return 1 where a method fires in most of a period, at the lowest frequency."""
     code = max((r.values.index.freqstr[0] for r in readings.values()), key="MQY".index)
     shares = {
         name: r.flags.groupby(r.flags.index.asfreq(code)).mean() for name, r in readings.items()
@@ -122,7 +60,9 @@ def _agreement(report: Report, readings: dict[str, Reading]) -> None:
                     (same - chance) / (1 - chance) if chance < 1 else np.nan,
                 )
             )
-    found = [episodes(reading.flags, name, "bubbly") for name, reading in readings.items()]
+    found = [
+        episodes(reading.flags, name, METHODS[name].state) for name, reading in readings.items()
+    ]
     table = pd.concat([each for each in found if len(each)] or found[:1], ignore_index=True)
     words = {
         METHODS[name].title: in_words(reading.flags) or "none" for name, reading in readings.items()
@@ -131,19 +71,12 @@ def _agreement(report: Report, readings: dict[str, Reading]) -> None:
     report.table(
         "episodes",
         table,
-        "The spells that each method calls bubbly.",
+        "The spells in which each method fires.",
         pd.DataFrame(words.items(), columns=["method", "episodes"]),
     )
     report.table("flags", flags)
     if not rows:
         return
-    votes = flags.sum(axis=1)[flags.count(axis=1) == flags.count(axis=1).max()]
-    if votes.max() > 1:
-        peaks = listed([stretch(a, b) for a, b in spans(votes == votes.max())])
-        report.text(
-            f"At most {votes.max():.0f} of {flags.shape[1]} methods have called a bubble at "
-            f"once: in {peaks}."
-        )
     pairs = pd.DataFrame(rows, columns=["method", "other", "periods", "same_call", "kappa"])
     report.table(
         "agreement",
@@ -171,8 +104,13 @@ def study(
     backtest_from: str | None = None,
     backtest_step: int | None = None,
     methods: Sequence[str] = (),
+    freshest: bool = True,
 ) -> Report:
-    """Make the report of ``bubbles monitor``."""
+    """Make the report of ``bubbles monitor``.
+
+    With ``freshest``, a stand-in takes over from a series that ends much earlier than it does.
+    """
+    options = replace(options, freshest=freshest)
     for name in methods:
         if name not in METHODS:
             raise StudyError(unknown_name("method", name, METHODS))
@@ -191,7 +129,7 @@ def study(
         errors = sorted(outcomes.values(), key=lambda error: isinstance(error, NotApplicableError))
         raise StudyError(f"No method could run. {errors[0]}")
     today = period(when, "monthly", "end") if when else pd.Period(date.today(), "M")
-    rows = [_latest(name, outcome, today) for name, outcome in outcomes.items()]
+    rows = [_latest.row_of(name, outcome, today) for name, outcome in outcomes.items()]
     title = options.panel.name if options.panel and not options.spec else spec.title
     parts = [
         title,
@@ -199,7 +137,8 @@ def study(
         "bundled data" * (options.data == "bundled" and not (options.spec or options.panel)),
     ]
     report = Report("monitor", "Bubble monitor", " · ".join(filter(None, parts)))
-    report.findings = [_verdict(rows), *(_sentence(row, outcomes[row["method"]]) for row in rows)]
+    report.findings = [_latest.sentence(row, outcomes[row["method"]]) for row in rows]
+    report.lead, report.key_table, report.table_first = 0, "latest", True
     report.headline = {"as_of": when, "methods": {row["method"]: row for row in rows}}
     report.settings = {
         "methods": list(outcomes),
@@ -210,10 +149,21 @@ def study(
     report.inputs = list(
         {o["series"]: o for r in readings.values() for o in r.data.origins}.values()
     )
-    report.table("latest", pd.DataFrame(rows))
+    caption = (
+        "The latest readings, with their bands. The methods measure different things, so they make "
+        "no single verdict. Borderline means near the threshold, or with it inside the band."
+    )
+    report.table("latest", pd.DataFrame(rows), caption, _latest.shown(rows))
+    if options.spec and spec.end not in (None, "latest") and not when:
+        text = (
+            f"The spec's end, {spec.end}, was not used, since the monitor reads the latest data. "
+            "--as-of sets an earlier date."
+        )
+        report.caution(Code.UNUSED_OPTION, text)
     _warn(report, readings, options)
 
     recessions = _recessions(spec, options)
+    _timeline.add_valuation(report, readings, recessions)
     report.section("One timeline")
     _timeline.add(report, readings, recessions)
     report.section(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from empirics.core.cautions import Caution
+from empirics.plots.series import Chart
 from studies.inputs import loading
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options, StudyError
@@ -41,6 +42,10 @@ class Reading:
         A second, named line for the same panel.
     detail : str
         What else to say of the latest period.
+    chart : Chart, optional
+        A chart of the valuation, for the top of the page.
+    is_falling : bool
+        Whether the latest value is high because the price is collapsing.
     """
 
     values: pd.Series
@@ -53,6 +58,13 @@ class Reading:
     band: str = ""
     beside: pd.Series | None = None
     detail: str = ""
+    chart: Chart | None = None
+    is_falling: bool = False
+
+    @property
+    def thresholds(self) -> pd.Series:
+        """The threshold at each date."""
+        return pd.Series(self.threshold, self.values.index, name="threshold")
 
 
 def refuse_other_data(options: Options, model: str) -> None:

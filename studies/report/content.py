@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from empirics.core.cautions import Caution, Code
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """One piece of the page: a heading, a paragraph, a figure, a table or a study's own HTML."""
 
@@ -33,7 +33,7 @@ class Report:
     study, title, subtitle : str
         The command, the page's heading and the line below it.
     findings : list of str
-        Plain sentences computed from the results. They open the page and end the terminal output.
+        Plain sentences computed from the results, the most important first.
     cautions : list of Caution
         Stand-ins, assumed parameters, dropped draws, poor convergence. Shown in both places too.
     headline : dict
@@ -46,6 +46,12 @@ class Report:
         Further files, from a name to the function that writes it to a given path.
     leftovers : list of Path
         Checkpoints, which are deleted once the report is safely written.
+    lead : int
+        How many of the findings give the answer, which opens the page.
+    key_figure, key_table : str, optional
+        The names of the figure (default: the first) and of a small table that follow the answer.
+    table_first : bool
+        Whether that table comes before that figure.
     """
 
     study: str
@@ -61,6 +67,21 @@ class Report:
     blocks: list[Block] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    lead: int = 3
+    key_figure: str | None = None
+    key_table: str | None = None
+    table_first: bool = False
+
+    @property
+    def key_blocks(self) -> list[Block]:
+        """The figure and the table of the first screen, in their order."""
+        figures = [block for block in self.blocks if block.kind == "figure"]
+        named = [block for block in figures if block.name == self.key_figure]
+        # A study's own HTML, where it comes before any figure, is its key figure.
+        pictures = [block for block in self.blocks if block.kind in ("figure", "html")]
+        tables = [b for b in self.blocks if b.kind == "table" and b.name == self.key_table]
+        picture, table = (named or pictures)[:1], tables[-1:]
+        return table + picture if self.table_first else picture + table
 
     def caution(self, code: Code, text: str) -> None:
         """Add a caution."""

@@ -16,9 +16,12 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from empirics.core.tables import as_csv, as_latex
+from empirics.core.cautions import Code, coded
+from empirics.core.latex import as_latex
+from empirics.core.tables import as_csv
 from studies.inputs.options import StudyError
-from studies.report.content import Report
+from studies.report.cautions import merged
+from studies.report.content import Block, Report
 from studies.report.page import render, report_page
 
 FORMAT = 1
@@ -41,8 +44,18 @@ def _files(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
-def _draft(report: Report, folder: Path) -> dict[str, bytes]:
-    """Write a whole report into an empty folder, and return its figures as PNG."""
+def _for_paper(block: Block, report: Report) -> str:
+    """Write a table as LaTeX. Its caption's first sentence is the title, and the rest are notes."""
+    assert block.shown is not None
+    title, _, rest = block.text.partition(". ")
+    source = f"{report.title}: {report.subtitle}." if report.subtitle else ""
+    stand_ins = [caution for caution in merged(report.cautions) if caution.code == Code.STAND_IN]
+    notes = [rest, source, *(caution.partition(". ")[0].rstrip(".") + "." for caution in stand_ins)]
+    return as_latex(block.shown, title.rstrip("."), list(filter(None, notes)))
+
+
+def _draft(report: Report, folder: Path) -> None:
+    """Write a whole report into an empty folder."""
     for part in ("figures", "tables"):
         (folder / part).mkdir(parents=True)
     images = {}
@@ -57,7 +70,7 @@ def _draft(report: Report, folder: Path) -> dict[str, bytes]:
     texts = {f"tables/{name}.csv": as_csv(table) for name, table in report.tables.items()}
     for block in report.blocks:
         if block.shown is not None:
-            texts[f"tables/{block.name}.tex"] = as_latex(block.shown)
+            texts[f"tables/{block.name}.tex"] = _for_paper(block, report)
     texts["report.html"] = report_page(report, images)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
@@ -69,6 +82,7 @@ def _draft(report: Report, folder: Path) -> dict[str, bytes]:
         "title": report.title,
         "findings": report.findings,
         "cautions": report.cautions,
+        "caution_codes": [caution.code for caution in coded(Code.ASSUMED, report.cautions)],
         "headline": report.headline,
         "seed": report.settings.get("seed"),
         "settings": report.settings,
@@ -78,7 +92,6 @@ def _draft(report: Report, folder: Path) -> dict[str, bytes]:
     }
     text = json.dumps(_plain(results), indent=2, ensure_ascii=False)
     (folder / "results.json").write_text(text + "\n", encoding="utf-8")
-    return images
 
 
 def _superseded(staged: Path, folder: Path) -> list[str]:
@@ -159,16 +172,14 @@ def write(report: Report, folder: Path) -> Path:
     return Path(folder) / "report.html"
 
 
-def write_together(title: str, reports: list[Report], folder: Path) -> Path:
-    """Write each report under its study's name, with one index page; return that page."""
+def write_index(title: str, reports: list[Report], folder: Path) -> Path:
+    """Write one page that leads to the reports already written under their studies' names."""
+    parts = []
+    for report in reports:
+        names = [block.name for block in report.key_blocks if block.kind == "figure"]
+        figures = folder / report.study / "figures"
+        parts.append((report, {name: (figures / f"{name}.png").read_bytes() for name in names}))
     with staging(folder) as staged:
-        parts = []
-        for report in reports:
-            images = _draft(report, staged / report.study)
-            lead = next(block for block in report.blocks if block.kind == "figure")
-            parts.append((report, lead.text, images[lead.name]))
         page = render("index.html", title=title, parts=parts)
         (staged / "index.html").write_text(page, encoding="utf-8")
-    for report in reports:
-        _tidy(report)
     return folder / "index.html"

@@ -9,7 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 from empirics.core import tables as table_formats
-from empirics.plots.style import label
+from empirics.core.labels import label
+from studies.report import cautions
 from studies.report.content import Block, Report
 
 _PAGES = jinja2.Environment(
@@ -27,6 +28,8 @@ def _own_html(block: Block) -> Markup:
 
 
 _PAGES.filters |= {
+    "merged": cautions.merged,
+    "in_order": cautions.in_order,
     "own_html": _own_html,
     "cells": table_formats.cells,
     "numeric": table_formats.numeric_columns,

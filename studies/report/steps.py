@@ -1,15 +1,18 @@
 """Steps that every study on data takes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from empirics.core.cautions import Caution, Code, collecting
+from empirics.core.labels import PERIOD_NAMES
 from empirics.core.panel import periods_per_year
 from empirics.errors import EmpiricsError, PanelError
-from empirics.plots.style import PERIOD_NAMES
+from empirics.responses import Responses
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
@@ -62,3 +65,17 @@ def given(settings: Mapping[str, Any], *names: str) -> dict[str, Any]:
 def listed(words: list[str]) -> str:
     """Join words with commas and a last "and"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def with_band(values: Any, form: str) -> str:
+    """Write an estimate, then its lower and upper edge in brackets if it has them."""
+    middle, lower, upper = (format(value, form).replace("-", "−") for value in values)
+    return middle if np.isnan(list(values)[1]) else f"{middle} [{lower}, {upper}]"
+
+
+def in_annual_rates(responses: Responses, rates: Iterable[str | None]) -> Responses:
+    """Convert the responses of ``rates`` from points a period to points a year, for a figure."""
+    names = [name for name in rates if name and name in responses.variables]
+    factors = np.where(np.isin(responses.variables, names), responses.periods_per_year, 1)
+    converted = responses.mapped(lambda values: values.copy(data=values.values * factors[:, None]))
+    return replace(converted, units={**responses.units, **dict.fromkeys(names, "points a year")})

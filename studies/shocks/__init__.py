@@ -8,13 +8,15 @@ METHOD = Method(
         name="gap",
         title="Campbell-Shiller gap",
         measure="gap",
+        signal="gap",
         unit="log points",
         meaning="How far the price stands above the present value of forecast dividends, against "
-        "its own average; it counts as bubbly in the top fifth of its history.",
+        "its own average; it fires when that gap is likely to exceed its threshold.",
         place=10,
         backtest_draws=0,
         read=Lazy(__name__, ".uses:reading"),
     ),
     examinations=Lazy(__name__, ".uses:EXAMINATIONS"),
+    settings=("form", "sign"),
     evidence=Lazy(__name__, ".uses:evidence"),
 )

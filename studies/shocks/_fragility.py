@@ -1,5 +1,7 @@
 """Which conclusions about the bubble shock survive other samples and settings?"""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from empirics.core.panel import periods_per_year
@@ -58,38 +60,51 @@ def _grid(model: BubbleVAR, data: Inputs, options: Options) -> pd.DataFrame:
     )
 
 
-def _conclusions(table: pd.DataFrame, base: pd.Series, year: int) -> dict[str, pd.Series]:
-    """Word each of the baseline's conclusions, and say in which rows it holds."""
+class Conclusion(NamedTuple):
+    """One of the baseline's conclusions: its key in the tables, its words, and where it holds."""
 
-    def same_side(name: str, threshold: float) -> pd.Series:
-        return (table[name] > threshold) == (base[name] > threshold)
+    key: str
+    statement: str
+    holds: pd.Series
+
+
+def _conclusions(table: pd.DataFrame, base: pd.Series, year: int) -> list[Conclusion]:
+    def on_same_side(key: str, name: str, threshold: float, statement: str = "") -> Conclusion:
+        holds = (table[name] > threshold) == (base[name] > threshold)
+        return Conclusion(key, statement or key, holds)
 
     def verb(name: str) -> str:
         return "raises" if base[name] > 0 else "lowers"
 
-    peaks = table["gap_peak"].map(lambda peak: abs(peak.ordinal - base["gap_peak"].ordinal))
-    most = "most" if base["gap_share"] > 0.5 else "under half"
-    found = {
-        f"the gap peaks within a year of {base['gap_peak']}": peaks <= year,
-        f"the shock explains {most} of the gap": same_side("gap_share", 0.5),
-        f"the shock {verb('price_impact')} the price on impact": same_side("price_impact", 0),
-    }
+    distances = table["gap_peak"].map(lambda peak: abs(peak.ordinal - base["gap_peak"].ordinal))
+    peak = f"the gap peaks within a year of {base['gap_peak']}"
+    share = f"the shock explains {'most' if base['gap_share'] > 0.5 else 'under half'} of the gap"
+    conclusions = [
+        Conclusion(peak, peak, distances <= year),
+        on_same_side(share, "gap_share", 0.5, f"{share}'s variance"),
+        on_same_side(f"the shock {verb('price_impact')} the price on impact", "price_impact", 0),
+    ]
     if "gdp_share" in base:
-        found[f"the shock {verb('gdp_response')} GDP after two years"] = same_side(
-            "gdp_response", 0
-        )
-        half = max(base["gdp_share"] / 2, _MATERIAL_SHARE)
-        side = "over" if base["gdp_share"] > half else "under"
-        found[f"the shock explains {side} {half:.0%} of GDP"] = same_side("gdp_share", half)
+        response = f"the shock {verb('gdp_response')} GDP after two years"
+        edge = max(base["gdp_share"] / 2, _MATERIAL_SHARE)
+        side = "over" if base["gdp_share"] > edge else "under"
+        key = f"the shock explains {side} {edge:.0%} of GDP"
+        reason = ", which is half of this report's estimate" if edge > _MATERIAL_SHARE else ""
+        conclusions += [
+            on_same_side(response, "gdp_response", 0),
+            on_same_side(key, "gdp_share", edge, f"{key}'s variance{reason}"),
+        ]
     if "firms_peak" in base and base["firms_peak"] > 0:
         half = base["firms_peak"] / 2
-        found[f"firms rise by over {half:.2f}% at the peak"] = same_side("firms_peak", half)
-    return found
+        key = f"firms rise by over {half:.2f}% at the peak"
+        statement = f"{key}, which is half of this report's estimate"
+        conclusions.append(on_same_side(key, "firms_peak", half, statement))
+    return conclusions
 
 
 def _verdicts(table: pd.DataFrame, base: pd.Series, year: int) -> pd.DataFrame:
     rows = []
-    for claim, holds in _conclusions(table, base, year).items():
+    for key, statement, holds in _conclusions(table, base, year):
         rates = {
             words.format(value): rate
             for choice, words in _CHOICES.items()
@@ -97,16 +112,17 @@ def _verdicts(table: pd.DataFrame, base: pd.Series, year: int) -> pd.DataFrame:
         }
         weakest = min(rates, key=lambda name: rates[name])
         where = f"{weakest} ({rates[weakest]:.0%})" if rates[weakest] < 1 else ""
-        rows.append((claim, holds.mean(), holds.mean() >= SURVIVES, where))
-    return pd.DataFrame(rows, columns=["conclusion", "share_holding", "survives", "weakest_with"])
+        rows.append((key, holds.mean(), holds.mean() >= SURVIVES, where, statement))
+    columns = ["conclusion", "share_holding", "survives", "weakest_with", "statement"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _sentences(verdicts: pd.DataFrame, count: int) -> list[str]:
     firm, fragile = (
-        "; ".join(f"{row.conclusion} ({row.share_holding:.0%})" for row in own.itertuples())
-        for own in (verdicts[verdicts["survives"]], verdicts[~verdicts["survives"]])
+        "; ".join(f"{row.statement} ({row.share_holding:.0%})" for row in rows.itertuples())
+        for rows in (verdicts[verdicts["survives"]], verdicts[~verdicts["survives"]])
     )
-    test = f"in {SURVIVES:.0%} of {count:,} specifications"
+    test = f"in at least {SURVIVES:.0%} of {count:,} specifications"
     return [
         f"These conclusions survive {test}: {firm}." if firm else f"No conclusion survives {test}.",
         *([f"These are fragile, holding only in the share shown: {fragile}."] if fragile else []),
@@ -147,7 +163,7 @@ def _by_end(report: Report, model: BubbleVAR, data: Inputs, options: Options) ->
     measure, words = ("gdp_share", "GDP") if "gdp_share" in table else ("gap_share", "the gap")
     path = next(iter(paths.values()))[measure].dropna()
     report.findings.append(
-        f"Changing only where the sample ends moves the shock's share of {words} from "
+        f"Changing only where the sample ends moves the shock's share of {words}'s variance from "
         f"{path.min():.1%} (sample ending {path.idxmin()}) to {path.max():.1%} ({path.idxmax()})."
     )
 
@@ -158,9 +174,11 @@ def _identification(report: Report, result: BubbleShocks) -> None:
         "shock's. Near 1, the two cannot be told apart.",
         "reversed_draws": "Share of draws in which the shock points against the estimate.",
         "swapped_draws": "Share of draws in which it lies nearer to the second-best shock.",
-        "falling_gap_draws": "Share of draws in which the gap rises at first but falls on balance.",
+        "falling_gap_draws": "Share of draws in which the gap moves one way at first, and the "
+        "other on balance.",
         "news_share_of_gap": "Share of the gap that the news shock absorbs first.",
         "largest_root": "The VAR's largest root, weighted by 1 / (1 − discount × root).",
+        "tightness": "The prior's tightness. Small values shrink the estimates more.",
         "dropped_draws": "Share of draws without a present value.",
     }
     found = result.diagnostics
@@ -171,7 +189,7 @@ def _identification(report: Report, result: BubbleShocks) -> None:
     if found.get("reversed_draws", 0) > 1 - SURVIVES:
         report.findings.append(
             f"The shock's direction flips in {found['reversed_draws']:.0%} of the draws, which "
-            "widens the bands: a rise in the gap on impact does not settle its sign."
+            "widens the bands."
         )
 
 
@@ -205,8 +223,13 @@ def add(report: Report, result: BubbleShocks, data: Inputs, options: Options) ->
         report.headline["fragility"] = dict(
             zip(verdicts["conclusion"], verdicts["share_holding"], strict=True)
         )
-        shown = verdicts.assign(share_holding=verdicts["share_holding"].map("{:.0%}".format))
-        caption = f"A conclusion survives if it holds in {SURVIVES:.0%} of the specifications."
+        shown = verdicts.drop(columns="statement").assign(
+            conclusion=verdicts["statement"],
+            share_holding=verdicts["share_holding"].map("{:.0%}".format),
+        )
+        caption = (
+            f"A conclusion survives if it holds in at least {SURVIVES:.0%} of the specifications."
+        )
         report.table("fragility", verdicts, caption, shown)
         measure, words = (
             ("gdp_share", "GDP's") if "gdp_share" in solved else ("gap_share", "the gap's")

@@ -1,157 +1,143 @@
-"""How much of the price is bubble, what are the bubble shocks, and what do they do?"""
+"""The report of ``bubbles shocks``."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
-from empirics.core.cautions import Caution
-from empirics.plots.series import Chart, plot_series
-from empirics.plots.style import label
-from empirics.var import VAR, BubbleShocks, BubbleVAR
-from empirics.var.estimation import Bands
-from studies.inputs import loading
+from empirics.core.cautions import collecting
+from empirics.core.labels import label
+from empirics.plots.series import plot_series
+from empirics.var import VAR, BubbleShocks
+from empirics.var.figures import decomposition_charts, history_charts
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
-from studies.inputs.settings import section_of, stated
 from studies.report.content import Report
-from studies.report.steps import flagging, given, open_report, period_name
-from studies.shocks import _fragility, robustness
-
-_DRAWING = {"bands": Bands, "draws": int, "level": float, "widened": bool}
-_OPTIONAL_ROLES = ("tfp", "real_rate", "output", "firms")
-Settings = section_of(BubbleVAR, discount=float | Literal["yield"], **_DRAWING)
-"""The ``[settings]`` of a shocks spec."""
+from studies.report.steps import in_annual_rates, open_report, period_name, with_band
+from studies.shocks import _forms, _fragility, _overvaluation, robustness
+from studies.shocks.fitting import Fitted
+from studies.shocks.fitting import Settings as Settings
+from studies.shocks.fitting import fit as fit
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """The estimates, and how their bands were drawn."""
-
-    inputs: Inputs
-    result: BubbleShocks
-    drawing: dict[str, Any]
-    cautions: list[Caution]
-
-
-def fit(options: Options, data: Inputs | None = None, **overrides: Any) -> Fitted:
-    """Build the panel and estimate. ``overrides`` replace the spec's settings of `BubbleVAR`."""
-    data = data or loading.load("shocks", options)
-    settings = stated(data.spec.settings_as(Settings)) | overrides
-    settings |= {role: None for role in _OPTIONAL_ROLES if settings.get(role) == "none"}
-    drawing = {name: settings.pop(name) for name in _DRAWING if name in settings}
-    drawing = {"draws": 2000} | drawing | given(vars(options), "draws", "seed", "jobs")
-    with flagging([], options):
-        result = BubbleVAR(data.panel, **settings).fit(**drawing, progress=options.progress)
-    return Fitted(data, result, drawing, result.cautions())
-
-
-def study(options: Options) -> Report:
-    """Make the report of ``bubbles shocks``."""
-    fitted = fit(options)
-    data, result, model = fitted.inputs, fitted.result, fitted.result.model
+def study(options: Options, form: str | None = None, sign: str | None = None) -> Report:
+    """Make the report. ``form`` and ``sign`` replace the spec's."""
+    fitted = fit(options, form=form, sign=sign)
+    data, result = fitted.inputs, fitted.result
     report = open_report("shocks", "Bubble shocks", data, options)
-    report.findings = result.findings()
     report.cautions += fitted.cautions
-    report.settings |= model.settings() | fitted.drawing
+    report.settings |= result.model.settings() | fitted.drawing
+    report.settings |= {"bands": result.kind_of_bands, "shrinkage": fitted.shrinkage}
     report.headline = _headline(result)
     report.table("panel", data.panel)
     for name, table in result.tables().items():
-        report.table(name, table)
+        if name not in ("episodes", "overvaluation"):  # Those come from the ratio form.
+            report.table(name, table)
 
-    _gap(report, result, data)
-    _responses(report, result, data)
-    _history(report, result, data)
-    with flagging([], options):
+    with collecting():  # Every refit would repeat what the first has said of the data.
+        _both_forms(report, fitted, options)
+        _responses(report, result, data)
+        _history(report, result, data)
         _fragility.add(report, result, data, options)
         robustness.add(report, result, data, fitted.drawing, options)
-    _adequacy(report, result)
+        _adequacy(report, result)
     return report
 
 
 def _headline(result: BubbleShocks) -> dict[str, Any]:
-    gap, shares = result.decomposition["gap"], result.variance_shares
+    gap, shares = result.gap, result.variance_shares
     shares = shares[(shares["shock"] == "bubble") & (shares["horizon"] == result.model.horizon)]
-    responses = result.responses.estimate.sel(shock="bubble").to_pandas()
+    responses = result.responses.paths("bubble")
     return {
         "gap_peak": gap.idxmax(),
         "gap_trough": gap.idxmin(),
         "gap_latest": gap.iloc[-1],
         "bubble_shares": dict(zip(shares["variable"], shares["share"], strict=True)),
-        "bubble_impact": responses[0].to_dict(),
-        "bubble_peak": responses.max(axis=1).to_dict(),
+        "bubble_impact": responses.iloc[0].to_dict(),
+        "bubble_peak": responses.max().to_dict(),
         "diagnostics": result.diagnostics,
         "dropped_draws": result.dropped_draws,
     }
 
 
-def _gap(report: Report, result: BubbleShocks, data: Inputs) -> None:
-    parts, model = result.decomposition, result.model
+def _both_forms(report: Report, fitted: Fitted, options: Options) -> None:
+    """Open with what holds in both forms, and add the sections on the gap."""
+    result, data, model = fitted.result, fitted.inputs, fitted.result.model
+    forms, output = _forms.both(report, fitted, options), label(model.output or "")
+    rates = "dividends and real rates" if model.real_rate else "dividends"
     report.section(
         "The price and its fundamental",
-        f"The fundamental is the present value of the dividends and real rates that a VAR with "
-        f"{model.lags} lags forecasts, discounted by {model.discount:.4g} a "
-        f"{period_name(model.panel)} (Campbell and Shiller 1988). The gap is the price less the "
-        "fundamental. Its level is not identified, so it is shown around its own mean: zero means "
-        "usual, not free of bubbles. A risk premium that moves over time is part of the gap too.",
+        f"The fundamental is the present value of the {rates} that a vector autoregression (VAR) "
+        f"with {model.lags} lags forecasts, discounted by {model.discount:.4g} a "
+        f"{period_name(model.panel)}. The gap is the price less the fundamental. Its level cannot "
+        "be known, so it is shown around its own mean: zero means usual, not free of bubbles. A "
+        "risk premium that moves over time is part of the gap too.",
+        "The VAR has two forms. The levels form's gap hangs on how persistent the VAR is, which no "
+        "sample pins down, so it can change much when data are added. The ratio form imposes that "
+        f"prices and dividends share a trend, and changes little. From '{_RESPONSES}' on, this "
+        f"report uses the {model.form} form; --form chooses.",
     )
-    band = (f"{result.responses.level:.0%} band", parts["gap_lower"], parts["gap_upper"])
-    charts = [
-        Chart("Price and fundamental", "100 × log", parts.iloc[:, :2].rename(columns=label)),
-        Chart(
-            "Gap between them", "log points from the mean", parts[["gap"]].rename(columns=label),
-            band=band if result.responses.draws is not None else None,
-        ),
-    ]  # fmt: skip
-    caption = f"The price, its fundamental and the gap. {result.about_bands()}"
-    report.figure("decomposition", plot_series(charts, data.recessions, height=2.4), caption)
+    others = [each for each in forms.values() if each is not result]
+    report.figure(
+        "decomposition",
+        plot_series(decomposition_charts(result, others), data.recessions, height=1.9),
+        "The price, its fundamental and the gap, with the plain valuation ratio around its own "
+        f"mean. {result.about_bands(of_gap=True)}",
+    )
+    _forms.add(report, forms, fitted, output)
+
+    answer = [_forms.what_holds(forms)]
+    if model.output:
+        answer.append(_forms.about_output(forms, output))
+    if "ratio" in forms:
+        answer.append(_overvaluation.add(report, forms["ratio"], fitted, options))
+    report.findings, report.lead = answer, len(answer)
+    _overvaluation.add_test(report, fitted, options)
+    report.findings += [f"{_forms.TITLES[model.form]}: {text}" for text in result.findings()]
+
+
+_RESPONSES = "What a bubble shock does"
 
 
 def _responses(report: Report, result: BubbleShocks, data: Inputs) -> None:
     model, unit = result.model, period_name(result.model.panel)
-    before = (
-        f"The TFP surprise comes first. News leaves TFP unmoved on impact and explains the most of "
-        f"it over {model.news_horizon} {unit}s. Of the shocks that remain, the"
-        if model.tfp else "The"
-    )  # fmt: skip
+    earlier = ""
+    if model.tfp:
+        earlier = (
+            "Two shocks to total factor productivity (TFP) are set aside first: its own surprise, "
+            f"and news, which leaves it unmoved at first and explains the most of it over "
+            f"{model.news_horizon} {unit}s. "
+        )
     report.section(
-        "What a bubble shock does",
-        f"{before} bubble shock explains the most of the gap over {model.horizon} {unit}s, and is "
-        f"signed to raise the gap {'on impact' if model.sign == 'impact' else 'on balance'} (Tang "
-        "and Zhang 2021). Lines are least-squares estimates. Bands identify the shocks afresh in "
-        "each draw and correct for bias, so they need not be centred on the line. In simulations "
-        "they cover the responses of GDP and firms less often than their level says.",
+        _RESPONSES,
+        f"{earlier}The bubble shock is the one that explains the most of the gap's variance over "
+        f"{model.horizon} {unit}s (Tang and Zhang 2021). A positive one raises the gap "
+        f"{'on impact' if model.sign == 'impact' else 'on balance over that time'}. The bands "
+        "identify the shocks afresh in each draw.",
     )
+    responses = in_annual_rates(result.responses, [model.real_rate])
+    shortfalls = " ".join(result.coverage_cautions)
     caption = f"Responses to a bubble shock of one standard deviation. {result.about_bands()}"
-    report.figure("irf_bubble", result.plot("bubble", data.labels), caption)
+    report.figure("irf_bubble", responses.plot("bubble", data.labels), f"{caption} {shortfalls}")
+
     shares = result.variance_shares[result.variance_shares["horizon"] == model.horizon]
-    cells = (100 * shares[["share", "lower", "upper"]]).apply(
-        robustness.with_band, axis=1, form=".0f"
-    )
+    cells = (100 * shares[["share", "lower", "upper"]]).apply(with_band, axis=1, form=".0f")
     wide = shares.assign(cell=cells).pivot(index="variable", columns="shock", values="cell")
-    wide = wide.loc[result.responses.variables, result.responses.shocks]
+    wide = wide.loc[responses.variables, responses.shocks]
     wide = wide.rename(index=lambda name: label(name, data.labels)).reset_index()
     caption = f"Percent of each variance due to each shock over {model.horizon} {unit}s."
     report.table("fevd", result.variance_shares, caption, wide)
     if model.tfp:
         for shock, words in (("news", "news about future TFP"), ("tfp", "a TFP surprise")):
             caption = f"Responses to {words} of one standard deviation."
-            report.figure(f"irf_{shock}", result.plot(shock, data.labels), caption)
+            report.figure(f"irf_{shock}", responses.plot(shock, data.labels), caption)
 
 
 def _history(report: Report, result: BubbleShocks, data: Inputs) -> None:
-    shocks, history = result.shocks["bubble"], result.history.set_index(["variable", "date"])
+    shocks = result.shocks["bubble"]
     report.section(
         "The shocks through history",
         f"The largest falls were in {', '.join(map(str, shocks.nsmallest(3).index))}, and the "
         f"largest rises in {', '.join(map(str, shocks.nlargest(3).index))}.",
     )
-    charts = [Chart("Bubble shock", "standard deviations", bars=shocks.to_frame("Bubble"))]
-    for name in (name for name in ("gap", "gdp") if name in result.responses.variables):
-        own = history.loc[name]
-        parts = own[["bubble", *(c for c in own if c not in ("data", "baseline", "bubble"))]]
-        line = (own["data"] - own["baseline"]).to_frame("Data less baseline")
-        charts.append(
-            Chart(label(name, data.labels), "log points", line, parts.rename(columns=label))
-        )
+    charts = history_charts(result, ["gap", *filter(None, [result.model.output])], data.labels)
     report.figure(
         "history",
         plot_series(charts, data.recessions, height=2.3),
@@ -162,20 +148,19 @@ def _history(report: Report, result: BubbleShocks, data: Inputs) -> None:
 
 def _adequacy(report: Report, result: BubbleShocks) -> None:
     model = result.model
-    plain = VAR(model.panel, model.lags).fit()
+    roles = {role: getattr(model, role) for role in ("price", "dividend", "real_rate")}
+    stationary = [*model.stationary, *model.controls]
+    plain = VAR(model.panel, model.lags, form=model.form, stationary=stationary, **roles).fit()
     chosen, tests = plain.lag_selection(), plain.residual_tests()
     choices = ", ".join(f"{row.criterion} {row.lags}" for row in chosen.itertuples())
-    uneven = (tests["p_value"][tests["test"] == "constant variance"] < 0.01).any()
-    report.section(
-        "Does the VAR fit?",
-        f"The VAR has {model.lags} lags. The information criteria choose: {choices}."
-        + (
-            " Some residuals' variances move over time, which the block bootstrap allows for."
-            if uneven
-            else ""
+    sentences = [f"The VAR has {model.lags} lags. The information criteria choose: {choices}."]
+    if (tests["p_value"][tests["test"] == "constant variance"] < 0.01).any():
+        sentences.append(
+            "Some residuals' variances move over time, which the block bootstrap allows for."
         )
-        + (" These tests include the excluded periods." if model.exclude else ""),
-    )
+    if model.exclude:
+        sentences.append("These tests include the excluded periods.")
+    report.section("Does the VAR fit?", " ".join(sentences))
     report.table("lag_selection", chosen)
     shown = tests.assign(p_value=tests["p_value"].map("{:.3f}".format))
     report.table("residual_tests", tests, "Residual tests. A small p-value rejects.", shown)

@@ -16,16 +16,12 @@ from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
 from studies.report.steps import listed
+from studies.report.steps import with_band as with_band
 
+_TITLE = "Responses to the shock: Bubble"
+_KINDS_OF_BAND = ("kilian", "wild", "block", "posterior")
 CHECK_DRAWS = 500
 QUARTERLY_DISCOUNTS = (0.99, 0.75)
-_FIRMS = "firms"
-
-
-def with_band(values: Any, form: str) -> str:
-    """Write an estimate, then its lower and upper edge in brackets if it has them."""
-    middle, lower, upper = (format(value, form).replace("-", "−") for value in values)
-    return middle if np.isnan(list(values)[1]) else f"{middle} [{lower}, {upper}]"
 
 
 def variant(name: str, data: Inputs, model: BubbleVAR) -> BubbleVAR:
@@ -34,39 +30,35 @@ def variant(name: str, data: Inputs, model: BubbleVAR) -> BubbleVAR:
     panel = data.panel.loc[series.index[0] : series.index[-1]]
     if replaced is None:
         return model.changed(panel=panel.assign(**{name: series}), controls=[*model.controls, name])
-    column = replaced if replaced in ("tfp", "gdp", "dividend", "price", "real_rate") else name
-    panel = panel.assign(**{replaced: series}).rename(columns={replaced: column})
-    return model.changed(panel=panel)
+    panel = panel.assign(**{replaced: series})
+    if replaced in (model.tfp, model.output, model.dividend, model.price, model.real_rate):
+        return model.changed(panel=panel)
+    # A variable without a part in the method gives way, name and all.
+    stationary = [name if each == replaced else each for each in model.stationary]
+    firms = None if replaced == model.firms else model.firms
+    return model.changed(
+        panel=panel.rename(columns={replaced: name}), firms=firms, stationary=stationary
+    )
 
 
 def _row(result: BubbleShocks) -> dict[str, float]:
     """Return the headline numbers with their bands."""
-    model, row = result.model, dict[str, float]()
-    soon = min(2 * periods_per_year(model.panel.index), model.horizon)
-    wanted = {
-        "price_impact": ("responses", model.price, 0),
-        "gap_share": ("shares", "gap", -1),
-        "gdp_response": ("responses", "gdp", soon),
-        "gdp_share": ("shares", "gdp", -1),
-    }
-    for name, place in wanted.items():
-        if place[1] in result.responses.variables:
-            row |= dict(
-                zip(
-                    [name, f"{name}_lower", f"{name}_upper"],
-                    result.measure(place[0], "bubble", *place[1:])[:3],
-                    strict=True,
-                )
-            )
+    row = {}
+    for name, measure in result.headline_measures().items():
+        row |= {
+            name: measure.estimate,
+            f"{name}_lower": measure.lower,
+            f"{name}_upper": measure.upper,
+        }
     return row
 
 
 def _shown(table: pd.DataFrame, first: list[str]) -> pd.DataFrame:
     titles = {
         "price_impact": ("Price on impact, %", 1, ".1f"),
-        "gap_share": ("Share of the gap, %", 100, ".0f"),
+        "gap_share": ("Share of the gap's variance, %", 100, ".0f"),
         "gdp_response": ("GDP after 2 years, %", 1, ".2f"),
-        "gdp_share": ("Share of GDP, %", 100, ".0f"),
+        "gdp_share": ("Share of GDP's variance, %", 100, ".0f"),
     }
     shown = table[first].copy()
     for name, (title, scale, form) in titles.items():
@@ -90,6 +82,8 @@ def _fit_checks(
     }
     if baseline.sign == "impact":
         changes["Signed by the summed gap"] = {"sign": "cumulative"}
+    else:
+        changes["Signed on impact, as in the paper"] = {"sign": "impact"}
     names, results = [], {}
     for name in data.checks:
         replaced = data.spec.checks[name].replaces
@@ -120,12 +114,13 @@ def _fit_checks(
 def _plot(
     report: Report, result: BubbleShocks, checks: dict[str, BubbleShocks], data: Inputs
 ) -> None:
+    model = result.model
     measures = [
-        name for name in checks if getattr(data.spec.checks.get(name), "replaces", "") == _FIRMS
+        name
+        for name, each in checks.items()
+        if name in each.model.panel and name not in each.model.controls
     ]
-    wanted = [
-        name for name in ("price", "gap", "gdp", _FIRMS) if name in result.responses.variables
-    ]
+    wanted = list(filter(None, [model.price, "gap", model.output, model.firms]))
     lines = {"Baseline": result.responses.select(shocks=["bubble"], variables=wanted)}
     for name in (
         name
@@ -136,14 +131,16 @@ def _plot(
             checks[name].responses.estimate.sel(shock=["bubble"])
         )
     caption = "Responses to the bubble shock under each check, over the baseline's band."
-    report.figure("robustness", plot_responses(lines, data.labels), caption)
+    report.figure("robustness", plot_responses(lines, data.labels, _TITLE), caption)
     if measures:
         each = [
             checks[name].responses.select(shocks=["bubble"], variables=[name]) for name in measures
         ]
-        caption = "Each measure of firm dynamics, in a VAR where it replaces the number of firms."
+        caption = "Each other measure, in a VAR where it replaces the variable that it stands for."
         report.figure(
-            "firm_measures", plot_responses({"": Responses.joined(each)}, data.labels), caption
+            "firm_measures",
+            plot_responses({"": Responses.joined(each)}, data.labels, _TITLE),
+            caption,
         )
 
 
@@ -190,13 +187,11 @@ def add(
 
     if drawing["draws"]:
         rows = []
-        for method in ("kilian", "wild", "block", "posterior"):
+        for method in dict.fromkeys([str(result.kind_of_bands), *_KINDS_OF_BAND]):
             words = result.model.estimation().about(method)
             try:
                 own: dict[str, Any] = fewer | {"bands": method}
-                each = (
-                    result if method == drawing.get("bands", "kilian") else result.model.fit(**own)
-                )
+                each = result if method == result.kind_of_bands else result.model.fit(**own)
             except EmpiricsError as error:
                 report.text(f"No bands from {words}. {error}")
                 continue

@@ -15,7 +15,7 @@ from studies.report.content import Report
 from studies.report.steps import given
 from studies.validate.examination import Examination
 
-_FEWER_FOR_PLACEBO, _FEWEST = 5, 8
+_FEWEST = 8
 _GRADES = ((0.7, "recovered"), (0.4, "partly"), (-np.inf, "missed"))
 
 
@@ -48,11 +48,17 @@ def _fewer(samples: int, factor: int) -> int:
 
 
 def run_trials(
-    model: StructuralModel, samples: int, periods: int, options: Options, report: Report
+    model: StructuralModel,
+    samples: int,
+    periods: int,
+    options: Options,
+    report: Report,
+    sign: str | None,
 ) -> dict[str, Trial]:
     """Return each defined method's trial. The report is told of those that are not, or fail."""
     running, quiet = given(vars(options), "seed", "jobs", "progress"), model.without_bubbles()
     columns = set(model.simulate(periods, options.seed).panel)
+    settings = model.estimator_settings() | ({"sign": sign} if sign else {})
     trials = {}
     for method, examination in _examinations():
         name = examination.name
@@ -61,11 +67,11 @@ def run_trials(
             report.text(f"{name} is not defined in {model.title}, which has no {lacking}.")
             continue
         # The placebo is measured with the same settings as the economy that it is held against.
-        same = running | (model.estimator_settings() if examination.takes_model_settings else {})
+        same = running | (settings if examination.takes_model_settings else {})
         count = _fewer(samples, examination.cost)
         economies = {
             "": (model, count),
-            " without bubbles": (quiet, _fewer(count, _FEWER_FOR_PLACEBO)),
+            " without bubbles": (quiet, _fewer(count, examination.placebo_cost)),
         }
         recoveries: dict[str, Recovery] = {}
         for words, (economy, size) in economies.items():
@@ -88,6 +94,12 @@ def _without_bubble(trial: Trial) -> str:
     if trial.placebo is None:
         return "no placebo"
     return trial.examination.without_bubbles(trial.placebo.samples, trial.found.samples)
+
+
+def _rejections(recovery: Recovery | None) -> float:
+    """Return the share of samples in which a test rejects, or NaN for a method that is no test."""
+    is_test = recovery is not None and "rejects" in recovery.samples
+    return float(recovery.samples["rejects"].mean()) if recovery and is_test else np.nan
 
 
 def _grade(value: float) -> str:
@@ -114,7 +126,8 @@ def scores(name: str, trials: dict[str, Trial]) -> pd.DataFrame:
             "dates": np.median(dates) if len(dates) else np.nan,
         }
         grades = {f"{key}_verdict": _grade(float(row[key])) for key in ("bubble", "shock", "dates")}
-        rows.append(row | grades | {"without_bubbles": _without_bubble(trial)})
+        rates = {"power": _rejections(trial.found), "size": _rejections(trial.placebo)}
+        rows.append(row | grades | {"without_bubbles": _without_bubble(trial)} | rates)
     return pd.DataFrame(rows)
 
 

@@ -27,6 +27,9 @@ _LABELS = {
     "gap_sd": "S.d. of the estimated gap",
     "gap_share": "Shock's share of the gap",
     "gdp_share": "Shock's share of GDP",
+    "dated_share": "Share of periods flagged",
+    "p_value": "p-value",
+    "p_value_averaged": "p-value, for averaged prices",
     "rarer_share": "Share in the rarer regime",
 }
 _RULES = (
@@ -51,6 +54,7 @@ def _add_scores(report: Report, table: pd.DataFrame) -> None:
         _RULES,
         shown if table["model"].nunique() > 1 else shown.drop(columns="model"),
     )
+    report.key_table = "validation"
     report.headline["validation"] = table.to_dict("records")
 
 
@@ -76,7 +80,7 @@ def _true_against_estimated(
         }
         report.figure(
             f"{name}_{regime}" if regime else name,
-            plot_responses(own),
+            plot_responses(own, title=f"Responses to the shock: {pair.data.shocks[0]}"),
             f"The true responses, and the median and 90% range of the estimates, scaled to a unit "
             f"effect on the {unit[0].replace('_', ' ')} at horizon {unit[1]}.",
         )
@@ -87,7 +91,7 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
     report.section(method)
     sets = {
         "With bubbles": found.samples.dropna(axis=1, how="all").drop(
-            columns=["true_gap_sd", "rejects"], errors="ignore"
+            columns=["true_gap_sd", "rejects", "rejects_averaged", "informative"], errors="ignore"
         )
     }
     if trial.placebo:
@@ -104,21 +108,18 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
         found.tables()["recovery"],
         "Each measure's median, 5th and 95th percentile, and mean.",
     )
-    if trial.method == model.counterpart.method:
-        _true_against_estimated(report, model, found, "irf")
-    if (
-        trial.examination.draws_placebo
-        and trial.placebo
-        and trial.placebo.estimated
-        and found.estimated
-    ):
+    name = trial.examination.responses
+    if found.estimated and trial.method == model.counterpart.method:
+        _true_against_estimated(report, model, found, name)
+    # Only a method that claims to find the bubble's shock can find one where there is none.
+    if found.estimated and trial.placebo and trial.placebo.estimated and "gap_sd" in found.samples:
         both = {"With bubbles": found.estimated, "Placebo": trial.placebo.estimated}
         report.figure(
-            "irf_placebo",
-            plot_responses(both),
+            f"{name}_placebo",
+            plot_responses(both, title="Responses to the shock: bubble"),
             "What the estimator calls a bubble shock, with and without bubbles.",
         )
-        report.table("irf_placebo", trial.placebo.estimated.to_frame())
+        report.table(f"{name}_placebo", trial.placebo.estimated.to_frame())
 
 
 def _sentence(row: pd.Series) -> str:
@@ -136,23 +137,23 @@ def _sentence(row: pd.Series) -> str:
         parts.append(
             f"the dates: {row['dates_verdict']} (hits less false alarms {row['dates']:.2f})"
         )
+    if not np.isnan(row["power"]):
+        parts.append(f"whether there is a bubble: found in {row['power']:.0%} of samples")
     placebo = (
         ""
         if row["without_bubbles"] == "no placebo"
         else f" Without bubbles it {row['without_bubbles']}."
     )
-    return (
-        f"{row['method']}, on {'; on '.join(parts) or 'a model whose bubble never moves'}.{placebo}"
-    )
+    return f"{row['method']}, on {'; on '.join(parts) or 'a model that gives it nothing to find'}.{placebo}"
 
 
-def _all(options: Options, samples: int, periods: int) -> Report:
+def _all(options: Options, samples: int, periods: int, sign: str | None) -> Report:
     report = Report("validate", "Every method against every model", f"Samples of {periods} periods")
     report.section("The table")
     tables, notes = [], []
     for name in registry.models():
         trials = run_trials(
-            structural.build(name, ()), samples, periods, options.for_model(name), report
+            structural.build(name, ()), samples, periods, options.for_model(name), report, sign
         )
         tables.append(scores(name, trials))
         notes += [f"{name}: {note}" for note in notes_of(trials)]
@@ -174,6 +175,12 @@ def _all(options: Options, samples: int, periods: int) -> Report:
                     + "; ".join(f"{word} in {listed(list(models))}" for word, models in graded)
                     + "."
                 )
+        if rows["power"].notna().any():
+            powers = [f"{row.power:.0%} in {row.model}" for row in rows.itertuples()]
+            parts.append(
+                f"It rejects in {listed(powers)}, and in at most {rows['size'].max():.0%} of "
+                "any placebo's samples."
+            )
         report.findings.append(f"{method}. {' '.join(parts)}")
     report.caution(
         Code.ASSUMED,
@@ -189,6 +196,7 @@ def study(
     changes: Sequence[str] = (),
     samples: int | None = None,
     periods: int = 160,
+    sign: str | None = None,
 ) -> Report:
     """Make the report of ``bubbles validate``. ``--draws`` also sets the number of samples."""
     if samples is None:
@@ -202,7 +210,7 @@ def study(
     if name == "all":
         if changes:
             raise StudyError("--set needs one model, not 'all'.")
-        report = _all(options, samples, periods)
+        report = _all(options, samples, periods, sign)
     else:
         model = structural.build(name, changes)
         report = Report(
@@ -214,10 +222,10 @@ def study(
         report.section("Overview", "Each sample goes through the same code as real data.")
         if settings := model.estimator_settings():
             report.text(
-                "Max-FEV uses "
+                "The bubble VAR uses "
                 f"{listed([f'{key} = {value:.4g}' for key, value in settings.items()])}."
             )
-        trials = run_trials(model, samples, periods, options, report)
+        trials = run_trials(model, samples, periods, options, report, sign)
         table = scores(name, trials)
         report.findings = [_sentence(row) for _, row in table.iterrows()]
         report.cautions += notes_of(trials) + failures_of(trials)

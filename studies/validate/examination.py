@@ -26,8 +26,10 @@ class Examination:
         Whether the model's ``estimator_settings`` are passed on, to its placebo too.
     cost : int
         The samples asked for are divided by this, for a slow method.
-    draws_placebo : bool
-        Whether the responses estimated with and without bubbles are drawn together.
+    placebo_cost : int
+        The placebo's samples are fewer by this factor again.
+    responses : str
+        The name of the table and the figure of the estimated responses.
     """
 
     name: str
@@ -36,7 +38,8 @@ class Examination:
     without_bubbles: Callable[[pd.DataFrame, pd.DataFrame], str]
     takes_model_settings: bool = False
     cost: int = 1
-    draws_placebo: bool = False
+    placebo_cost: int = 5
+    responses: str = "irf"
 
     @property
     def key(self) -> str:

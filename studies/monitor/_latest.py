@@ -1,0 +1,96 @@
+"""Each method's latest reading: as a row for a scheduled job, in a table, and in a sentence."""
+
+from typing import Any
+
+import pandas as pd
+
+from studies.monitor._methods import METHODS
+from studies.monitor.readings import NotApplicableError, Reading
+from studies.registry import Gauge
+
+Row = dict[str, Any]
+_MARGINS = {"probability": 0.1, "log points": 2.0, "t ratio": 0.25}
+"""A reading this near its threshold is borderline, as is one whose band holds the threshold."""
+_FIELDS = "date value lower upper percentile bubbly age_months unit problem"
+_ADDED_FIELDS = "threshold state fired_share ended_by record"
+
+
+def state_of(row: Row, is_falling: bool = False) -> str:
+    """Word where a reading stands against its threshold."""
+    value, threshold = row["value"], row["threshold"]
+    if value > threshold and not row["bubbly"]:
+        return "above, in a fall" if is_falling else "above, not yet confirmed"
+    is_in_band = row["lower"] is not None and row["lower"] <= threshold <= row["upper"]
+    if is_in_band or abs(value - threshold) <= _MARGINS[row["unit"]]:
+        return "borderline"
+    return "above" if row["bubbly"] else "below"
+
+
+def _record(gauge: Gauge) -> str:
+    """Say how well a signal foretold busts in other markets, if it has been scored there."""
+    return ""
+
+
+def row_of(name: str, outcome: Reading | Exception, today: pd.Period) -> Row:
+    """Describe a method's last period, in the form that ``results.json`` holds."""
+    gauge = METHODS[name]
+    row: Row = {"method": name, "status": "ok"} | dict.fromkeys(
+        f"{_FIELDS} {_ADDED_FIELDS}".split()
+    )
+    row |= {"unit": gauge.unit, "problem": "", "record": _record(gauge)}
+    if isinstance(outcome, Exception):
+        status = "not applicable" if isinstance(outcome, NotApplicableError) else "failed"
+        return row | {"status": status, "state": status, "problem": str(outcome)}
+    values = outcome.values.dropna()
+    last = values.index[-1]
+    row |= {
+        "date": last,
+        "value": values[last],
+        "percentile": 100 * (values <= values[last]).mean(),
+        "bubbly": bool(outcome.flags[last]),
+        "age_months": (today - last.asfreq("M", "end")).n,
+        "threshold": outcome.thresholds[last],
+        "fired_share": float(outcome.flags[values.index].mean()),
+        "ended_by": ", ".join(outcome.data.ended_by),
+    }
+    if outcome.lower is not None and outcome.upper is not None and pd.notna(outcome.lower[last]):
+        row |= {"lower": outcome.lower[last], "upper": outcome.upper[last]}
+    return row | {"state": state_of(row, outcome.is_falling)}
+
+
+def _with_band(row: Row) -> str:
+    number = METHODS[row["method"]].number
+    band = "" if row["lower"] is None else f" [{number(row['lower'])}, {number(row['upper'])}]"
+    return (number(row["value"]) + band).replace("-", "−")
+
+
+def shown(rows: list[Row]) -> pd.DataFrame:
+    """Return the table of the first screen."""
+    lines = []
+    for row in rows:
+        gauge = METHODS[row["method"]]
+        line = {"Method": gauge.title, "Reading": "", "Threshold": "", "State": row["state"]}
+        if row["status"] == "ok":
+            limit = f", ended by {row['ended_by']}" if row["ended_by"] else ""
+            line |= {
+                "Reading": _with_band(row),
+                "Threshold": gauge.number(row["threshold"]),
+                "Data to": f"{row['date']}{limit}",
+                "Has fired": f"{row['fired_share']:.0%} of the time",
+            }
+        lines.append(line | {"Record": row["record"] or "none"})
+    return pd.DataFrame(lines).fillna("")
+
+
+def sentence(row: Row, outcome: Reading | Exception) -> str:
+    """Say the same in words."""
+    gauge = METHODS[row["method"]]
+    if isinstance(outcome, Exception):
+        return f"{gauge.title}: {row['status']}. {outcome}"
+    age = f"{row['age_months']} months old" if row["age_months"] > 1 else "current"
+    band = "" if row["lower"] is None else f" ({outcome.band})"
+    return (
+        f"{gauge.title}: {row['state']} in {row['date']} ({age}). It reads {_with_band(row)}{band} "
+        f"against a threshold of {gauge.number(row['threshold'])}, at percentile "
+        f"{row['percentile']:.0f} of its history. {outcome.detail}"
+    ).strip()
