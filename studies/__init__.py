@@ -24,7 +24,7 @@ def load_panel(
 
     Parameters
     ----------
-    study : {"shocks", "regimes", "explosive", "miao-wang-xu", "guerron-hirano-jinnai"}
+    study : {"shocks", "regimes", "explosive", "policy", "miao-wang-xu", "guerron-hirano-jinnai"}
         The built-in spec. The two models' panels hold NaN in the quarters that they skip.
     data : str or path
         ``bundled``, ``live`` or a folder of provider files.
@@ -42,9 +42,14 @@ def load_panel(
     from studies import registry
     from studies.inputs import loading
     from studies.inputs.options import Options, StudyError
+    from studies.inputs.spec import builtin_names
 
     models = {name: paper.load_data for name, paper in registry.models().items() if paper.load_data}
-    if study not in (known := [*registry.methods(), *models]):
+    if study not in (
+        known := [
+            name for name in builtin_names() if name not in registry.models() or name in models
+        ]
+    ):
         raise StudyError(unknown_name("study", study, known))
     options = Options(str(data), Path(spec) if spec else None, start=start, end=end)
     if study in models:

@@ -148,19 +148,23 @@ def is_stable(matrices: Array) -> Array:
     return stable
 
 
-def _passes_root_of_one(slopes: Array) -> Array:
-    """Test a stack for det(I − the lags' sum) > 0, without which a real root is 1 or more."""
-    n = slopes.shape[-2]
-    summed = slopes @ np.tile(np.eye(n), (slopes.shape[-1] // n, 1))
+def _discounted(slopes: Array, discount: float) -> Array:
+    """Return the slopes of the VAR whose roots are these times ``discount``."""
+    return slopes * discount ** (1 + np.arange(slopes.shape[-1]) // slopes.shape[-2])
+
+
+def passes_determinant(slopes: Array, discount: float = 1.0) -> Array:
+    """Test a stack for det(I − the discounted lags' sum) > 0, which `converges` needs."""
+    n, size = slopes.shape[-2:]
+    adding = _discounted(np.tile(np.eye(n), size // n), discount).T
+    summed = (slopes.reshape(-1, size) @ adding).reshape(-1, n, n)
     return np.linalg.det(np.eye(n) - summed) > 0
 
 
 def converges(slopes: Array, discount: float = 1.0) -> Array:
     """Say in which VARs of a stack ``discount`` times the largest root is below 1."""
-    n = slopes.shape[-2]
-    discounted = slopes * discount ** (1 + np.arange(slopes.shape[-1]) // n)
-    verdicts = _passes_root_of_one(discounted)
-    verdicts[verdicts] = is_stable(companion(discounted[verdicts]))
+    verdicts = passes_determinant(slopes, discount)
+    verdicts[verdicts] = is_stable(companion(_discounted(slopes[verdicts], discount)))
     return verdicts
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,6 +18,8 @@ _BIAS_STREAM = 1
 _BIAS_DRAWS = 1000
 """The first stage makes this many draws, or as many as the second if that is fewer."""
 _BISECTIONS = 7
+_SMALL_STATE = 32
+"""Up to this many regressors the full search is cheap, and it gives release 1's very draws."""
 _LOCAL_TO_UNITY = 1.5
 """In T observations, a root below 1 + this / T counts as a unit root."""
 
@@ -54,22 +56,32 @@ def resample(
     return drawn[:, :periods], blocks.take(picks, axis=0).reshape(count, -1)[:, :periods]
 
 
-def correct_bias(slopes: Array, bias: Array, largest_root: float = 1.0) -> Array:
-    """Subtract the bias from a stack of slopes, as far as its roots stay below a limit.
-
-    Slopes that are already past it are left as they are. Kilian's (1998) limit is 1.
-    """
-
-    def is_stable(which: Array, shares: Array) -> Array:
-        return algebra.converges(slopes[which] - shares[:, None, None] * bias, 1 / largest_root)
-
-    shares = np.zeros(len(slopes))
-    stable = np.flatnonzero(algebra.converges(slopes, 1 / largest_root))
-    shares[stable] = is_stable(stable, np.ones(len(stable)))
-    short = stable[shares[stable] == 0]
+def _bisected(slopes: Array, bias: Array, passes: Callable[[Array], Array]) -> Array:
+    """Subtract the largest share of the bias, up to all of it, that leaves each model passing."""
+    shares = passes(slopes - bias).astype(float)
+    short = np.flatnonzero(shares == 0)
     for step in 0.5 ** np.arange(1, _BISECTIONS + 1):
-        shares[short] += step * is_stable(short, shares[short] + step)
+        tried = shares[short] + step
+        shares[short] += step * passes(slopes[short] - tried[:, None, None] * bias)
     return slopes - shares[:, None, None] * bias
+
+
+def correct_bias(slopes: Array, bias: Array, limit: float = 1.0, guided: bool = False) -> Array:
+    """Subtract the bias from a stack of slopes, as far as each one's roots stay below ``limit``.
+
+    Slopes that are already past it are left as they are. Kilian's (1998) limit is 1. Nearly always
+    it is one real root that crosses it, which a small determinant shows. A ``guided`` search goes
+    by that, and searches in full only where its answer then fails the full test.
+    """
+    within = partial(algebra.converges, discount=1 / limit)
+    corrected, movable = slopes.copy(), np.flatnonzero(within(slopes))
+    if guided:
+        no_real_root = partial(algebra.passes_determinant, discount=1 / limit)
+        corrected[movable] = _bisected(slopes[movable], bias, no_real_root)
+        movable = movable[~within(corrected[movable])]
+    if len(movable):
+        corrected[movable] = _bisected(slopes[movable], bias, within)
+    return corrected
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +122,9 @@ class Bootstrap:
         stop short of 1 understate how little the sample says about it.
         """
         assert self.bias is not None
-        slack = _LOCAL_TO_UNITY / len(self.used) if self.method == "persistent" else 0
-        return correct_bias(slopes, self.bias, 1 + slack)
+        if self.method == "persistent":
+            return correct_bias(slopes, self.bias, 1 + _LOCAL_TO_UNITY / len(self.used), True)
+        return correct_bias(slopes, self.bias, guided=slopes.shape[-1] > _SMALL_STATE)
 
     @cached_property
     def _errors(self) -> Array:

@@ -178,7 +178,7 @@ class BubbleShocks(IdentifiedShocks):
     @property
     def coverage_cautions(self) -> list[Caution]:
         """Internal: where such bands fall short, to be said beside them."""
-        return [caution for caution in self._inherited_cautions if caution.code == Code.COVERAGE]
+        return [caution for caution in self.cautions() if caution.code == Code.COVERAGE]
 
     def about_bands(self, of_gap: bool = False) -> str:
         """Internal: say where the bands come from. Those of the gap's path are never widened."""

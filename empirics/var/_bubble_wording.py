@@ -96,11 +96,6 @@ def _about_discount(model: BubbleVAR) -> list[Caution]:
 def about_coverage(form: str, bands: str, widened: bool) -> list[Caution]:
     """Say where such bands fall short, as ``benchmarks/band_coverage.py`` measures it."""
     texts = []
-    if bands == "wild":
-        texts.append(
-            "The wild bootstrap hardly varies the shocks' sizes, so its bands on impact are too "
-            'narrow. bands = "block" allows for changing variances without this.'
-        )
     if not widened or (form == "levels" and bands != "persistent"):
         texts.append(
             "In simulations, bands of this kind miss the price's impact or the responses of output "

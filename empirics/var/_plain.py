@@ -10,7 +10,6 @@ from empirics.core.checks import one_of
 from empirics.core.panel import checked_panel, periods_per_year, warn_about_units
 from empirics.core.roles import Roles
 from empirics.errors import PanelError
-from empirics.identification.settings import as_horizon as check_horizon  # noqa: F401
 from empirics.var import _regressors
 from empirics.var._plain_result import VARResult
 from empirics.var._regressors import Trend

@@ -47,7 +47,9 @@ def decomposition_charts(result: BubbleShocks, others: Sequence[BubbleShocks] = 
     indexes = 100 * np.exp((logs - logs["price"].iloc[0]) / 100)
     title = f"The price and its fundamental ({result.model.form} form)"
     levels = Chart(title, f"{logs.index[0]} price = 100", indexes.rename(columns=label), log=True)
-    return [levels, gap_chart(result, others)]
+    # The levels form's band is too wide to draw, so the ratio form leads where it is at hand.
+    first, *rest = sorted([result, *others], key=lambda each: each.model.form != "ratio")
+    return [levels, gap_chart(first, rest)]
 
 
 def overvaluation_charts(result: BubbleShocks) -> list[Chart]:

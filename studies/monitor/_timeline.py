@@ -68,7 +68,7 @@ def add(report: Report, readings: dict[str, Reading], recessions: Spans) -> None
         "timeline",
         plot_series(charts, recessions, height=1.75),
         "Each method as far as its data run, with its band and threshold. Black bars mark when it "
-        "fires, and grey columns recessions. Past values are revised with everything known at the end.",
+        "fires, and grey columns recessions. Past values are revised with all later data.",
         {"panels": list(map(_for_screen, charts)), "recessions": [extent(*r) for r in recessions]},
     )
     tables = [

@@ -11,7 +11,7 @@ from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
 from studies.report.steps import in_annual_rates, open_report, period_name, with_band
-from studies.shocks import _forms, _fragility, _overvaluation, robustness
+from studies.shocks import _forms, _fragility, _overvaluation, _projections, robustness
 from studies.shocks.fitting import Fitted
 from studies.shocks.fitting import Settings as Settings
 from studies.shocks.fitting import fit as fit
@@ -34,6 +34,7 @@ def study(options: Options, form: str | None = None, sign: str | None = None) ->
     with collecting():  # Every refit would repeat what the first has said of the data.
         _both_forms(report, fitted, options)
         _responses(report, result, data)
+        _projections.add(report, result, data, options, fitted.projected)
         _history(report, result, data)
         _fragility.add(report, result, data, options)
         robustness.add(report, result, data, fitted.drawing, options)
@@ -79,7 +80,7 @@ def _both_forms(report: Report, fitted: Fitted, options: Options) -> None:
         "decomposition",
         plot_series(decomposition_charts(result, others), data.recessions, height=1.9),
         "The price, its fundamental and the gap, with the plain valuation ratio around its own "
-        f"mean. {result.about_bands(of_gap=True)}",
+        f"mean. {forms.get('ratio', result).about_bands(of_gap=True)}",
     )
     _forms.add(report, forms, fitted, output)
 

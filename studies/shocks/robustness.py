@@ -15,8 +15,7 @@ from empirics.var import BubbleShocks, BubbleVAR
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options
 from studies.report.content import Report
-from studies.report.steps import listed
-from studies.report.steps import with_band as with_band
+from studies.report.steps import listed, with_band
 
 _TITLE = "Responses to the shock: Bubble"
 _KINDS_OF_BAND = ("kilian", "wild", "block", "posterior")

@@ -144,7 +144,8 @@ def _sentence(row: pd.Series) -> str:
         if row["without_bubbles"] == "no placebo"
         else f" Without bubbles it {row['without_bubbles']}."
     )
-    return f"{row['method']}, on {'; on '.join(parts) or 'a model that gives it nothing to find'}.{placebo}"
+    subjects = "; on ".join(parts) or "a model without regimes to date"
+    return f"{row['method']}, on {subjects}.{placebo}"
 
 
 def _all(options: Options, samples: int, periods: int, sign: str | None) -> Report:

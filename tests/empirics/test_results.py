@@ -5,12 +5,13 @@ import pytest
 
 from empirics.comparison import compare, match_responses, recover
 from empirics.core.result import Result
-from empirics.dating import Explosive
+from empirics.dating import Explosive, ExplosivePanel
 from empirics.errors import EmpiricsError
+from empirics.identification import Recursive
 from empirics.structural import GuerronHiranoJinnai, MiaoWangXu, MsOlg
 from empirics.structural.miao_wang_xu.parameters import table_2_priors
 from empirics.switching import SwitchingSVAR
-from empirics.var import VAR, BubbleVAR
+from empirics.var import VAR, BubbleVAR, LocalProjection
 from tests.simulated import bubble_economy, switching_economy
 
 pytestmark = pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning")
@@ -35,6 +36,15 @@ def sentiment(draws):
 
 RESULTS = {
     "BubbleShocks": lambda: BubbleVAR(PANEL).fit(20),
+    "PresentValueTest": lambda: BubbleVAR(PANEL).fit(0).present_value_test(19),
+    "IdentifiedShocks": lambda: VAR(PANEL).fit().identify(Recursive(), 20),
+    "Projections": lambda: LocalProjection(PANEL, "tfp", horizon=4).fit(),
+    "ExplosivePanelTests": lambda: ExplosivePanel(PANEL[["price", "dividend"]]).fit(20),
+    "RegimeFragility": lambda: (
+        SwitchingSVAR(switching_economy()[0][["price"]], "2v", lags=1)
+        .fit(200, effort=0.02)
+        .fragility()
+    ),
     "VARResult": lambda: VAR(PANEL).fit(),
     "Shock": lambda: VAR(PANEL).fit().max_share("price"),
     "Regimes": lambda: SwitchingSVAR(switching_economy()[0], "2v", lags=1).fit(200, effort=0.02),
@@ -54,7 +64,7 @@ def test_a_result_speaks_tabulates_and_draws(name, tmp_path):
     assert repr(result).startswith(f"<{name}>\n{result.findings()[0]}")
     assert result._repr_html_().count("<li>") == len(result.findings() + result.cautions())
     for key, table in result.tables().items():
-        assert result.to_latex(key).count("\\\\\n") == len(table) + 1
+        assert result.to_latex(key, horizons="all").count("\\\\\n") == len(table) + 1
     result.plot().savefig(tmp_path / "figure.pdf")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
 
