@@ -35,9 +35,15 @@ def _stand_ins(recipe: Recipe, options: Options) -> list[Recipe]:
 
 
 def _flagged(variable: Variable, title: str, reason: str, advice: str = "") -> Variable:
+    """Add the caution about a stand-in.
+
+    One with advice names its subject, so that a report can merge it with those for other lacking
+    series. One with another reason must be read whole.
+    """
     stand_in = variable.recipe.label or variable.recipe.formula
     words = f"{reason} Stand-in for {title}: {stand_in}. {advice}".strip()
-    return replace(variable, cautions=[*variable.cautions, Caution(Code.STAND_IN, words)])
+    caution = Caution(Code.STAND_IN, words, title if advice else "")
+    return replace(variable, cautions=[*variable.cautions, caution])
 
 
 def follow(
@@ -65,7 +71,8 @@ def follow(
         except DownloadError as error:
             failure = f" Its stand-in failed too. {error}"
     if recipe.optional:
-        return Caution(Code.STAND_IN, f"{lack} Left out: {title}. {advice}{failure}".strip())
+        words = f"{lack} Left out: {title}. {advice}{failure}".strip()
+        return Caution(Code.STAND_IN, words, title if advice and not failure else "")
     kind = DownloadError if failure else DataError
     raise kind(f"{lack} The variable '{name}' needs it. {advice}{failure}".strip())
 

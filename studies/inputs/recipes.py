@@ -201,7 +201,8 @@ class _Steps:
                 f"{error} {self._recipe.source[0]} stands in for it from "
                 f"{splice.start or 'the start'} to {splice.end or 'the end'}. {advice_for(error)}"
             )
-            self._cautions.append(Caution(Code.STAND_IN, words.strip()))
+            subject = (self._recipe.label or splice.source) if advice_for(error) else ""
+            self._cautions.append(Caution(Code.STAND_IN, words.strip(), subject))
             return values
         values, other = values.align(other)
         if first is None and last is None:

@@ -139,6 +139,8 @@ def test_stand_ins_are_named_with_the_way_to_the_real_series():
         words in text
         for words in ("output per hour", "T-bill", "Left out: Number of firms", "--data live")
     )
+    subjects = [caution.subject for caution in data.cautions]
+    assert subjects == ["TFP", "GDP per head", "Real rate", "Number of firms"]
     assert data.labels["tfp"] == "TFP (stand-in)" and data.sample == "1977Q1 to 2016Q4"
 
 
@@ -155,3 +157,11 @@ def test_any_spec_can_name_a_price_index_and_fetches_its_parts(tmp_path):
     assert inputs.panel["prices"]["2000Q1"] == pytest.approx((100 * nominal / real)["2000Q1"])
     assert inputs.stand_ins and "the deflator of all private investment" in inputs.cautions[0]
     assert {"PNFI", "PNFIx", "GPDIC1"} <= set(catalogue.series_in(inputs.spec))
+
+
+def test_release_1s_commodity_stand_in_is_kept_for_its_records():
+    def series(**options):
+        return tuple(o["series"] for o in loading.load("regimes", Options(**options)).origins)
+
+    earlier = tuple(name.replace("PPICMM", "PPIACO") for name in series())
+    assert "PPICMM" in series() and series(repeating=earlier) == earlier
