@@ -7,6 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests import manual_examples
+from tests.manual_examples import agrees
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
@@ -18,20 +21,45 @@ def blocks(page, language):
 @pytest.mark.filterwarnings(
     "ignore::empirics.errors.ConvergenceWarning", "ignore:.*(bundled data|Not dated|Stand-in)"
 )
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
-def test_examples_run(page, bubbles, tmp_path):
-    """Blocks run in order. One that starts with "# Save as NAME" is saved; console ones are run."""
-    namespace = {"__name__": "example"}
-    for language, code in re.findall(
-        r"^```(python|toml|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
-    ):
-        if saved := re.match(r"# Save as (\S+)", code):
-            (tmp_path / saved[1]).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(compile(code, str(page), "exec"), namespace)
-        elif language == "console":
-            for line in re.findall(r"^\$ bubbles (.*)", code, re.M):
-                assert bubbles(*shlex.split(line)).stdout
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:python|console)")], ids=lambda p: p.stem
+)
+def test_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, request):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text("utf-8")
+    for name, place in manual_examples.folders(text).items():
+        Path(name).symlink_to(request.getfixturevalue("shared") / place)
+
+    for block, printed in manual_examples.run(page):
+        shown, simulated = block[3], bool(block[2])
+        assert agrees(shown, printed, simulated), f"Shown:\n{shown}\nPrinted:\n{printed}"
+    for name in manual_examples.figures(text):
+        assert name not in "".join(blocks(page, "python")) or Path(name).exists()
+
+
+@pytest.mark.parametrize(
+    ("shown", "exactly", "as_simulated"),
+    [
+        ("In 2000Q1 and 2006\n  it was +9.9% (band -3 to 12).", True, True),
+        ("In 2000Q1 ... (band -3 ...", True, True),
+        ("... it was +10.0% (band -4 to 13).", False, True),
+        ("... it was +10.1% ...", False, False),
+        ("... it was -9.9% ...", False, False),
+        ("... it was +10% ...", False, False),
+        ("In 2000Q2 ...", False, False),
+        ("... and 2007 ...", False, False),
+        ("... band ... it was ...", False, False),
+        ("In 2000Q1", False, False),
+        ("(band -3 to 12).", False, False),
+        ("", False, False),
+    ],
+)
+def test_shown_output_may_differ_only_in_the_last_digit_of_simulated_numbers(
+    shown, exactly, as_simulated
+):
+    printed = "In 2000Q1 and 2006 it was +9.9% (band -3 to 12).\n"
+    assert agrees(shown, printed) == exactly
+    assert agrees(shown, printed, simulated=True) == as_simulated
 
 
 def test_every_command_in_the_manual_parses():
