@@ -50,3 +50,23 @@ def switching_economy(periods=160, seed=0):
     dates = quarters(periods)
     panel = pd.DataFrame({"dividend": dividend, "policy_rate": rate, "price": price}, dates)
     return panel, pd.DataFrame({"high_finance": boom, "high_variance": loud}, dates)
+
+
+def ratio_economy(periods=200, seed=0, bubble_shock=5, rate_shock=0.2, discount=0.98):
+    """Dividends and GDP with unit roots, and a price that is the present value plus an AR(1)."""
+    shocks = np.random.default_rng(seed).standard_normal((periods, 4))
+    bubble, growth, rate = np.zeros((3, periods))
+    for t in range(1, periods):
+        bubble[t] = 0.9 * bubble[t - 1] + bubble_shock * shocks[t, 0]
+        growth[t] = 0.5 * growth[t - 1] + shocks[t, 1]
+        rate[t] = 0.6 * rate[t - 1] + rate_shock * shocks[t, 2]
+    dividend = 300 + np.cumsum(0.4 + growth)
+    ratio = 250 + 0.5 * growth / (1 - discount * 0.5) - rate / (1 - discount * 0.6)
+    columns = {
+        "gdp": 900 + np.cumsum(0.5 + 0.3 * growth + 0.5 * shocks[:, 3]),
+        "dividend": dividend,
+        "price": dividend + ratio + bubble,
+        "real_rate": 0.5 + rate,
+    }
+    truth = {"bubble": shocks[:, 0], "gap": bubble}
+    return pd.DataFrame(columns, quarters(periods)), pd.DataFrame(truth, quarters(periods))

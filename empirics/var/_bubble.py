@@ -21,6 +21,7 @@ from empirics.var._bubble_result import BubbleShocks
 from empirics.var._bubble_wording import about_coverage
 from empirics.var._identify import Identification
 from empirics.var._specification import Autoregression
+from empirics.var._wording import about_wild_bands
 from empirics.var.estimation import Bands
 
 _RESERVED = ("gap", "fundamental", "news", "bubble", "baseline", "other")
@@ -211,5 +212,5 @@ class BubbleVAR(Autoregression):
         drawn = identification.draw(point, draws, method, seed, jobs, progress)
         cautions = [*model._odd_units, *model.sample_cautions(estimation)]
         if drawn:
-            cautions += about_coverage(model.form, method, widened)
+            cautions += about_wild_bands(drawn) + about_coverage(model.form, method, widened)
         return BubbleShocks(model, identification, point, drawn, banding, cautions)

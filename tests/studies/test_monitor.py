@@ -8,7 +8,10 @@ from empirics.core.cautions import Code
 from studies.inputs.options import Options
 from studies.monitor import command as monitor
 from studies.monitor._backtest import calls
+from studies.monitor._latest import state_of
 from studies.monitor.command import LIMITS
+from studies.monitor.readings import Reading
+from studies.report import Report
 from tests.simulated import bubble_economy, switching_economy
 
 
@@ -87,3 +90,35 @@ def test_odd_units_reach_the_top_of_the_page(tmp_path):
     panel.assign(policy_rate=panel["policy_rate"] + 5).to_csv(tmp_path / "p.csv")
     report = monitor.study(Options(panel=tmp_path / "p.csv", draws=100), methods=["regimes"])
     assert f"This method {LIMITS[Code.UNITS]}: MS-SVAR high finance." in report.cautions
+
+
+def test_agreement_is_the_share_of_same_calls_and_cohens_kappa():
+    """Of 20 quarters, both fire in 4, only one in 2, and only the other, a monthly one, in 4."""
+    months = pd.period_range("2000-01", periods=60, freq="M")
+    quarters = pd.period_range("2000Q1", periods=20, freq="Q")
+    first = pd.Series(np.arange(20) < 6, quarters)
+    second = pd.Series((np.arange(60) >= 7) & (np.arange(60) <= 30), months)
+    readings = {
+        name: Reading(flags.astype(float), 0.5, flags, None)
+        for name, flags in (("gap", first), ("explosive", second))
+    }
+    monitor._agreement(report := Report("monitor", ""), readings)
+    row = report.tables["agreement"].iloc[0]
+    by_chance = 0.3 * 0.4 + 0.7 * 0.6
+    assert (row["periods"], row["same_call"]) == (20, 0.7)
+    assert row["kappa"] == pytest.approx((0.7 - by_chance) / (1 - by_chance))
+
+
+@pytest.mark.parametrize(
+    ("value", "band", "fires", "state"),
+    [
+        (2.49, (None, None), False, "above, not yet confirmed"),
+        (2.49, (None, None), True, "above"),
+        (0.5, (None, None), False, "borderline"),
+        (2.49, (0, 3), True, "borderline"),
+        (-1, (-2, 0), False, "below"),
+    ],
+)
+def test_each_state(value, band, fires, state):
+    row = {"value": value, "threshold": 0.63, "lower": band[0], "upper": band[1], "bubbly": fires}
+    assert state_of(row | {"unit": "t ratio"}) == state
