@@ -2,17 +2,42 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
+from studies.cli._help import HELP
 from studies.cli._terminal import refusing
 from studies.inputs.options import Options, StudyError
 
+
+def _describe(commands: Mapping[str, Any], group: str = "") -> None:
+    """Give each command its examples, and its own words for the options that it shares."""
+    for name, command in commands.items():
+        words = f"{group} {name}".strip()
+        if isinstance(command, TyperGroup):
+            _describe(command.commands, words)
+        elif words in HELP:
+            command.epilog = HELP[words].epilog(words)
+            for parameter in command.params:
+                parameter.help = HELP[words].options.get(parameter.opts[0], parameter.help)
+        # The list of commands would otherwise cut each one's question short.
+        command.short_help = command.help.partition("\n")[0]
+
+
+class _DescribedCommands(TyperGroup):
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        _describe(self.commands)
+
+
 app = typer.Typer(
+    cls=_DescribedCommands,
     help="Measure asset-price bubbles. Start with: bubbles run",
+    epilog="For a command's options and examples: bubbles COMMAND --help",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -37,15 +62,15 @@ def _root(
     pass
 
 
-# Name: type, default, placeholder, help.
+# Name: type, default, placeholder, help. A command may have its own help, in _help.py.
 _COMMON: dict[str, tuple[Any, Any, str, str]] = {
-    "data": (str, "bundled", "bundled|live|DIR", "Where series come from."),
+    "data": (str, "bundled", "bundled|live|DIR", "The bundled snapshot, downloads, or a folder."),
     "spec": (Path | None, None, "FILE", "A spec in place of the built-in one; see 'bubbles init'."),
     "panel": (Path | None, None, "FILE", "A ready panel, as panel.csv is written, used whole."),
     "start": (str | None, None, "PERIOD", "First period: 1999Q4, 1999-12 or 1999."),
     "end": (str | None, None, "PERIOD", "Last period, or 'latest'."),
-    "draws": (int | None, None, "N", "Draws in total, over all chains, before thinning."),
-    "seed": (int, 0, "N", "The results depend on it, and not on --jobs."),
+    "draws": (int | None, None, "N", "Random draws, in total."),
+    "seed": (int, 0, "N", "Of the random draws. Results depend on it, and not on --jobs."),
     "jobs": (int | None, None, "N", "Workers. Default: all cores."),
     "scheduler": (str | None, None, "ADDRESS", "Run on this Dask cluster."),
     "out": (Path | None, None, "DIR", "The report's folder. Default: under reports/."),
