@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from matplotlib.figure import Figure
 
 from data_sources import cache as disk_cache
 from data_sources import open_source
+from empirics.plots import painter
 from empirics.structural import MiaoWangXu
 from empirics.switching import Chain, Regimes, Switching, SwitchingSVAR
 
@@ -30,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarn
 @pytest.fixture(autouse=True)
 def _no_drawing(monkeypatch):
     """Rendering figures takes most of a command's time, and other tests look at them."""
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: Path(path).write_bytes(b""))
+    monkeypatch.setattr(painter, "paint", lambda _: painter.Images(b"", b""))
 
 
 def read_record(folder):

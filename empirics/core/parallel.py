@@ -1,6 +1,7 @@
 """The one entry point for parallel work, and the one way to split a seed."""
 
 import functools
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,7 +9,7 @@ from typing import Any, TypeVar
 
 import joblib
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from empirics.core.cautions import Caution, collecting, warn
 from empirics.core.checks import as_seed, counted
@@ -47,7 +48,7 @@ def run_tasks(
     report = progress or (lambda *_: None)
     outcomes: list[Outcome] = []
     report(stage, 0, len(tasks))
-    with threadpool_limits(1):
+    with _thread_pools("scipy.linalg" in sys.modules).limit(limits=1):
         if (client := _CLIENT.get()) and not local:
             # Not joblib's Dask backend: that works here, unasked, when only one worker is left.
             perform = functools.partial(_perform, heeding, tasks)
@@ -68,6 +69,12 @@ def run_tasks(
             outcomes.append(outcome)
             report(stage, len(outcomes), len(tasks))
     return outcomes
+
+
+@functools.cache
+def _thread_pools(has_scipy: bool) -> ThreadpoolController:
+    """Find the BLAS libraries, which is slow. SciPy brings its own, so its import repeats this."""
+    return ThreadpoolController()
 
 
 def _with_cautions(work: Callable[[Task], Outcome], task: Task) -> tuple[Outcome, list[Caution]]:

@@ -2,13 +2,16 @@
 
 import importlib
 import json
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import joblib
+
 from empirics import on_cluster
+from empirics.plots import painter
 from studies.cli._records import Record, command_of
 from studies.cli._terminal import say, showing_progress, summarise
 from studies.inputs.options import Options, StudyError
@@ -38,8 +41,16 @@ def _make(study: str, options: Options, arguments: dict[str, Any]) -> Report:
     return report
 
 
-def _workers(options: Options) -> Any:
-    return on_cluster(options.scheduler) if options.scheduler else nullcontext()
+@contextmanager
+def _workers(options: Options) -> Iterator[None]:
+    """Provide the cluster that was asked for and, with a core to spare, a painter of figures."""
+    if (options.jobs or joblib.cpu_count()) > 1:
+        painter.start()
+    try:
+        with on_cluster(options.scheduler) if options.scheduler else nullcontext():
+            yield
+    finally:
+        painter.stop()
 
 
 def run(study: str, options: Options, record: Record | None = None, **arguments: Any) -> Report:

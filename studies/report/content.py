@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from empirics.core.cautions import Caution, Code
+from empirics.plots import painter
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,7 @@ class Report:
         With ``chart``, the data that ``timeline.js`` reads, a screen shows that in its place.
         """
         self.figures[name] = figure
+        painter.begin(figure)
         self.blocks.append(Block("figure", caption, name, chart=chart))
 
     def html(self, template: Path, caption: str, **values: Any) -> None:

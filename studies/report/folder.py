@@ -6,19 +6,18 @@ import os
 import platform
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 
 from empirics.core.cautions import Code, coded
 from empirics.core.latex import as_latex
 from empirics.core.tables import as_csv
+from empirics.plots import painter
 from studies.inputs.options import StudyError
 from studies.report.cautions import merged
 from studies.report.content import Block, Report
@@ -59,14 +58,12 @@ def _draft(report: Report, folder: Path) -> None:
     for part in ("figures", "tables"):
         (folder / part).mkdir(parents=True)
     images = {}
-    with mpl.rc_context({"pdf.fonttype": 42, "hatch.linewidth": 0.5}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        for name, figure in report.figures.items():
-            path = folder / "figures" / f"{name}.png"
-            figure.savefig(path, dpi=160)
-            figure.set_layout_engine("none")  # Laying out takes half of the time: do it once.
-            figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
-            images[name] = path.read_bytes()
+    for name, (png, pdf) in zip(
+        report.figures, painter.finish(report.figures.values()), strict=True
+    ):
+        (folder / "figures" / f"{name}.png").write_bytes(png)
+        (folder / "figures" / f"{name}.pdf").write_bytes(pdf)
+        images[name] = png
     texts = {f"tables/{name}.csv": as_csv(table) for name, table in report.tables.items()}
     for block in report.blocks:
         if block.shown is not None:
