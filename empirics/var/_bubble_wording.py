@@ -104,7 +104,8 @@ def about_coverage(form: str, bands: str, widened: bool) -> list[Caution]:
         )
     elif form == "levels":
         texts.append(
-            "In simulations, the levels form's 95% bands can cover as little as SHORT of the time "
-            "for the responses of output and firms, and for output's share."
+            "In simulations, the levels form's 95% bands hold the truth about 90% of the time for "
+            "the price's impact and the responses of output and firms. They can miss a share of "
+            "output's variance that is near zero more often."
         )
     return coded(Code.COVERAGE, texts)
