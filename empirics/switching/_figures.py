@@ -89,7 +89,7 @@ def probabilities(
     charts = []
     for name in shown[:_MOST_CHARTS]:
         lines = {"On all data": smoothed[name], "On data up to each date": result.filtered[name]}
-        title = "High finance: fast price growth" if name == "high_finance" else label(name)
+        title = "High finance: faster price growth" if name == "high_finance" else label(name)
         faint = tuple(lines)[1:]
         charts.append(
             Chart(title, "probability", pd.DataFrame(lines), limits=_PROBABILITY, faint=faint)
