@@ -9,6 +9,7 @@ load on the machine.
 """
 
 import argparse
+import copy
 import json
 import os
 import re
@@ -49,19 +50,23 @@ def serve(release: str) -> None:
         from empirics.switching import _tempering as tempering
 
         layout = reference_model()._layout
+        state = search.annealed_start(layout, default_rng(0))
+        starts = (search.STARTS, 0)  # A count and a seed.
     else:
         from empirics.switching.sampler import gibbs, search, tempering
 
         layout = reference_model()._design.layout
-    state = search.annealed_start(layout, default_rng(0))
-    search.search(layout, 1, 0, 1, None)  # Compiles what is left.
+        state = search.annealed_start(layout, default_rng(0))
+        # A fit climbs from draws that its chains have made anyway.
+        starts = (gibbs.sweep(layout, state, np.ones(4000), default_rng(0), search.STARTS),)
+    search.climb(layout, copy.deepcopy(state), 10, 0)  # Compiles what is left.
 
     def sweeps(seed: int) -> list[float]:
         gibbs.sweep(layout, state, np.ones(1000), default_rng(seed), keep=100)
         return []
 
-    def best_mode(seed: int) -> list[float]:
-        return search.search(layout, search.STARTS, seed, 1, None)["heights"][:1].tolist()
+    def best_mode(_: int) -> list[float]:
+        return search.search(layout, *starts, 1, None)["heights"][:1].tolist()
 
     def densities(seed: int) -> list[float]:
         return tempering.temper(layout, 1, 1.0, seed, Checkpoint(None, {}), 1, None)[0].tolist()
@@ -193,13 +198,11 @@ def worst_ess(draws: np.ndarray) -> float:
 def beside_dynare() -> None:
     """Time the draws and the search beside Dynare's."""
     from empirics.switching.sampler import density, gibbs, search
-    from empirics.switching.sampler.system import State
 
     layout = reference_model()._design.layout
-    mode = search.search(layout, search.STARTS, 0, 1, None)
-    searching = timed(lambda: search.search(layout, search.STARTS, 0, 1, None), 1).cpu
-    state, kept = State(*(mode[name] for name in State._fields)), []
-    gibbs.sweep(layout, state, np.ones(5000), default_rng(0))
+    state, kept = search.annealed_start(layout, default_rng(0)), []
+    starts = gibbs.sweep(layout, state, np.ones(4000), default_rng(0), search.STARTS)
+    searching = timed(lambda: search.search(layout, starts, 1, None), 3).cpu
     powers = np.ones(DRAWS)
     ours = timed(
         lambda: kept.append(gibbs.sweep(layout, state, powers, default_rng(1), DRAWS)), 3

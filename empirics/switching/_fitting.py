@@ -1,4 +1,4 @@
-"""One run of the sampler: the search for the mode, the tempering, and the chains."""
+"""One run of the sampler: the tempering, the chains, and the search for the mode."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -85,24 +85,23 @@ def sample(
         raise EmpiricsError(f"At most {most:,} draws of this model can be kept. Thin more.")
 
     has_closed_form = len(design.system.regimes) == 1 and layout.restricted is None
-    mode = {"heights": np.array([np.nan]), "complete": np.array(False)}
-    if thorough or has_closed_form:
-        count = 1 if has_closed_form else search.starts_for(effort)
-        mode = saved.remember("mode", lambda: search.search(layout, count, seed, jobs, progress))
-    if has_closed_form:
+    if has_closed_form:  # Every sweep is then an exact draw, so any start will do.
         densities = [evidence.closed_form(layout)]
-        starts = [{name: mode[name] for name in State._fields}] * sampling.chains
+        starts = [blank_state(layout)._asdict()] * sampling.chains
     else:
         by_island, starts = tempering.temper(
             layout, sampling.chains, effort, seed, saved, jobs, progress
         )
         densities = [evidence.from_islands(by_island)]
-
     raw = _run_chains(layout, starts, sampling, saved, jobs, progress)
     posterior = LabelledDraws.of(design, raw, jobs)
-    if thorough:
-        rng = generator(seed, _PROPOSAL_STREAM)
-        densities += evidence.from_draws(layout, posterior.as_sampled(), design.markers, rng)
+    if not thorough:
+        return posterior, SamplerOutcome(densities, [np.nan], mode_complete=False)
+
+    climbers = posterior.highest(1 if has_closed_form else search.starts_for(effort))
+    mode = saved.remember("mode", lambda: search.search(layout, climbers, jobs, progress))
+    rng = generator(seed, _PROPOSAL_STREAM)
+    densities += evidence.from_draws(layout, posterior.for_evidence(), design.markers, rng)
     return posterior, SamplerOutcome(densities, mode["heights"].tolist(), bool(mode["complete"]))
 
 

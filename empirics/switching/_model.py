@@ -251,7 +251,7 @@ class SwitchingSVAR(Model):
         checkpoint: Path | str | None = None,
         progress: Progress | None = None,
     ) -> Regimes:
-        """Search for the mode, temper from the prior to the posterior, and run Gibbs chains.
+        """Temper from the prior to the posterior, run Gibbs chains, and search for the mode.
 
         Parameters
         ----------

@@ -91,14 +91,23 @@ class LabelledDraws:
         """Return a copy of at most ``most`` evenly spaced draws."""
         return self.states.at(self._spaced_rows(most))
 
-    def as_sampled(self) -> State:
+    def _as_sampled(self, rows: Array) -> State:
         """Return draws under the sampler's labels, one of each set of equivalent labellings."""
-        layout, rows = self.design.layout, self._spaced_rows(_MOST_FOR_EVIDENCE)
-        states = self.states.at(rows)
+        layout, states = self.design.layout, self.states.at(rows)
         for chain, size in enumerate(layout.system.sizes):
             undo = np.argsort(self.origins[rows, chain, :size], axis=1)
             labels.reorder(layout.system, states, chain, labels.representative(layout, chain, undo))
         return states
+
+    def for_evidence(self) -> State:
+        """Return many evenly spaced draws, under the sampler's labels."""
+        return self._as_sampled(self._spaced_rows(_MOST_FOR_EVIDENCE))
+
+    def highest(self, count: int) -> State:
+        """Return the highest draw of each of ``count`` stretches, under the sampler's labels."""
+        rows = np.arange(len(self.log_posterior))
+        stretches = np.array_split(rows, min(count, len(rows)))
+        return self._as_sampled(np.array([s[self.log_posterior[s].argmax()] for s in stretches]))
 
     def scalars(self) -> dict[str, Array]:
         """Return quantities that do not depend on the labels, each of shape (chain, draw).

@@ -12,6 +12,7 @@ METHOD = Method(
         meaning="The chance that the price and policy equations are in the regime of fast price "
         "growth, which is a bull market and not an overvaluation; it fires above one half.",
         place=20,
+        state="high_finance",
         backtest_draws=2000,
         read=Lazy(__name__, "._uses:reading"),
     ),

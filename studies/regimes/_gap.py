@@ -59,14 +59,11 @@ def gap_finding(gap: GapDates, result: Regimes) -> str:
     spells = listed([stretch(each.start, each.end) for each in longest.itertuples()])
     overvalued = gap.probability > 0.5
     sentence = (
-        f"By the gap between price and fundamental, {overvalued.mean():.0%} of periods were "
-        f"overvalued, for longest in {spells}"
+        f"Overvaluation, a wide gap between price and fundamental, lasted longest in {spells}. It "
+        f"covers {overvalued.mean():.0%} of all periods"
     )
-    if (
-        "high_finance" in result.probabilities
-        and (high := result.probabilities["high_finance"] > 0.5).any()
-    ):
-        sentence += (
-            f"; so were {overvalued.reindex(high.index[high]).mean():.0%} of those in high finance"
-        )
+    chance = result.probabilities.get("high_finance")
+    if chance is not None and (chance > 0.5).any():
+        share = overvalued.reindex(chance.index[chance > 0.5]).mean()
+        sentence += f", and {share:.0%} of those in high finance"
     return f"{sentence}."

@@ -1,14 +1,15 @@
 """The ``[settings]`` of a regimes spec, and the models and sampling that they ask for."""
 
-import dataclasses
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field
 
 from empirics.core.checks import unknown_name
+from empirics.core.roles import Roles
 from empirics.switching import GENERAL_MODELS, MODELS, Chain, Sampling, Switching, SwitchingSVAR
 from empirics.var import SimsZhaPrior
 from studies.inputs.options import Options, StudyError
@@ -19,9 +20,7 @@ DEFAULT_MODEL = "3v2c-rq"
 _FULL_EFFORT_DRAWS = 10_000
 """With fewer draws the search and the tempering shrink in step, so that a trial run is quick."""
 _LEAST_EFFORT = 0.02
-_SAMPLING = {
-    field.name: field.type for field in dataclasses.fields(Sampling) if field.name != "seed"
-}
+_SAMPLING = {field.name: field.type for field in fields(Sampling) if field.name != "seed"}
 
 
 class ChainSettings(Section):
@@ -85,6 +84,7 @@ def models_of(panel: pd.DataFrame, spec: Spec, names: Sequence[str] = ()) -> lis
     given = stated(spec.settings_as(RegimesSettings))
     chosen = _chains(names or given.get("models", ()), given.get("custom", {}))
     arguments = {k: v for k, v in given.items() if k not in ("models", "custom", *_SAMPLING)}
+    arguments |= {role.name: None for role in fields(Roles) if given.get(role.name) == "none"}
     if "exclusions" in given:
         arguments["exclusions"] = [(e.equation, e.variable, e.lag) for e in given["exclusions"]]
     if "prior" in given:

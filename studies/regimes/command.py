@@ -16,6 +16,7 @@ from studies.inputs.loading import Inputs
 from studies.inputs.options import CHECKPOINTS, Options
 from studies.regimes import _sections
 from studies.regimes._gap import GapDates, gap_dates, gap_finding
+from studies.regimes._headline import add_key_table, headline_record
 from studies.regimes._ranking import add_ranking
 from studies.regimes._ranking import rank as rank
 from studies.regimes._settings import DEFAULT_MODEL as DEFAULT_MODEL
@@ -95,21 +96,6 @@ def fit(
     return FittedRegimes(data, results, warned, [root / name for name in results] if root else [])
 
 
-def _headline(fitted: FittedRegimes) -> dict[str, Any]:
-    result = fitted.result
-    present_value = result.tables().get("present_value", pd.DataFrame())
-    return {
-        "model": result.model.switching.name,
-        "regime_shares": result.probabilities.mean().to_dict(),
-        "latest_probabilities": result.probabilities.iloc[-1].to_dict(),
-        "log_mdd": {name: each.mdd["log_mdd"].iloc[0] for name, each in fitted.results.items()},
-        "mode_log_posterior": result.mode_log_posterior,
-        "max_r_hat": result.diagnostics["r_hat"].max(),
-        "min_ess": result.diagnostics["ess"].min(),
-        "present_value": present_value.to_dict("records"),
-    }
-
-
 def _add_files(report: Report, fitted: FittedRegimes) -> None:
     """Add the featured model's tables, the others' dates and responses, and everyone's draws."""
     report.table("panel", fitted.inputs.panel)
@@ -158,11 +144,12 @@ def study(
     report.cautions += fitted.cautions
     report.leftovers = fitted.checkpoints
     report.settings |= fitted.settings | {"models": list(fitted.results)}
-    report.headline = _headline(fitted)
+    report.headline = headline_record(fitted.results)
     _add_files(report, fitted)
 
     gap = _add_gap(report, result, options)
     _sections.dates(report, result, gap, data)
+    add_key_table(report, result, data.labels)
     if fragility:
         _add_fragility(report, fitted, options)
     _sections.effects(report, result, data)

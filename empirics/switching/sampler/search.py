@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics.core.parallel import generator, run_tasks
+from empirics.core.parallel import run_tasks
 from empirics.core.types import Array, Progress
 from empirics.switching.sampler import _climbing, density, gibbs
 from empirics.switching.sampler._scratch import new_scratch
 from empirics.switching.sampler.system import Layout, State
 
 STARTS = 32
-_STREAM = 11
 _ANNEALING = np.minimum(np.linspace(0, 1.3, 600) ** 2, 1)
-_SETTLING = 50
 _ROUGH, _FINE = (60, 1e-3), (3000, 1e-7)
 """The most iterations, and the gain per iteration below which to stop."""
 _STRIDE = 10
@@ -43,19 +41,6 @@ def annealed_start(layout: Layout, rng: np.random.Generator) -> State:
     return state
 
 
-def _mirror(layout: Layout, state: State, rng: np.random.Generator) -> None:
-    """Reverse the order of the variance regimes, and let the parameters follow.
-
-    The first regime carries the scale of A0, so each order has a mode of its own height, and
-    annealing ends in the same order nearly every time.
-    """
-    sizes = layout.system.sizes.tolist()
-    variances, *others = np.unravel_index(state.path, sizes)
-    state.path[:] = np.ravel_multi_index([sizes[0] - 1 - variances, *others], sizes)
-    state.zeta[:] = state.zeta[::-1] / state.zeta[-1]
-    gibbs.sweep(layout, state, np.ones(_SETTLING), rng)
-
-
 def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> Summit:
     """Run the EM algorithm in place."""
     system, scratch = layout.system, new_scratch(layout.system)
@@ -74,16 +59,15 @@ def climb(layout: Layout, state: State, iterations: int, tolerance: float) -> Su
 
 
 def search(
-    layout: Layout, starts: int, seed: int, jobs: int | None, progress: Progress | None
+    layout: Layout, starts: State, jobs: int | None, progress: Progress | None
 ) -> dict[str, Array]:
-    """Return the best mode that uses every regime (if any does), and the height of each start."""
+    """Climb from each of a stack of states. Posterior draws lead to the highest modes.
+
+    Returns the best mode that uses every regime (if any does), and the height of each climb.
+    """
 
     def explore(start: int) -> Summit:
-        rng = generator(seed, _STREAM, start)
-        state = annealed_start(layout, rng)
-        if start % 2:
-            _mirror(layout, state, rng)
-        return climb(layout, state, *_ROUGH)
+        return climb(layout, State(*(part[start].copy() for part in starts)), *_ROUGH)
 
     def polish(summit: Summit) -> Summit:
         return climb(layout, summit.state, *_FINE) if summit.complete else summit
@@ -92,7 +76,8 @@ def search(
         return sorted(summits, key=lambda summit: (summit.complete, summit.height), reverse=True)
 
     stage = "Searching for the mode"
-    rough = best_first(run_tasks(explore, range(starts), jobs=jobs, progress=progress, stage=stage))
+    numbers = range(len(starts.theta))
+    rough = best_first(run_tasks(explore, numbers, jobs=jobs, progress=progress, stage=stage))
     summits = best_first(run_tasks(polish, rough[:_POLISHED], jobs=jobs) + rough[_POLISHED:])
     heights = np.array([summit.height for summit in summits])
     best = summits[0]

@@ -29,6 +29,7 @@ _PILOTS, _STAGES = 8, 40
 _PARTICLES, _SWEEPS = 32, 1600
 """Of each island, at an effort of 1."""
 _FEWEST_SCOUTS = 8
+_SHORTEST_STAGE = 10
 _PILOT_STREAM, _ISLAND_STREAM, _PICK_STREAM, _SCOUT_STREAM = 12, 13, 14, 15
 _ROUTE = np.array(
     [
@@ -99,7 +100,8 @@ def _island(
     states = [density.draw_prior(layout, rng) for _ in range(particles)]
     weights, gains = np.zeros((2, particles))
     variances = []
-    for steps in np.array_split(np.arange(len(positions) - 1), _STAGES):
+    sweeps = len(positions) - 1
+    for steps in np.array_split(np.arange(sweeps), min(_STAGES, sweeps // _SHORTEST_STAGE)):
         shares = softmax(weights)
         if 1 / (shares @ shares) < _RESAMPLE_BELOW * particles:
             parents = _systematic(shares, particles, rng)

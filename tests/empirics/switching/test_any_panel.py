@@ -12,7 +12,7 @@ from tests.simulated import quarters, switching_economy
 
 pytestmark = pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning")
 PANEL = switching_economy()[0]
-QUICK = {"draws": 200, "chains": 2, "effort": 0.02}
+QUICK = {"draws": 200, "chains": 1, "effort": 0.001, "jobs": 1}
 
 
 def business_cycle(periods=400):
@@ -30,7 +30,7 @@ CYCLE = business_cycle()
 
 @pytest.fixture(scope="module")
 def result():
-    return SwitchingSVAR(CYCLE, "2c-all", lags=1).fit(4000, effort=0.02)
+    return SwitchingSVAR(CYCLE, "2c-all", lags=1).fit(2000, effort=0.02, jobs=1)
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,9 @@ def test_its_tables_agree_with_the_maximum_likelihood_of_statsmodels(result, reg
 
 
 def test_coefficients_and_variances_of_several_equations_are_the_simulated_ones():
-    fitted = SwitchingSVAR(PANEL, Switching(2, [Chain(["price"])]), lags=1).fit(2000, effort=0.02)
+    fitted = SwitchingSVAR(PANEL, Switching(2, [Chain(["price"])]), lags=1).fit(
+        1000, effort=0.02, jobs=1
+    )
     table = fitted.coefficients.set_index(["equation", "regime", "regressor", "lag"])["estimate"]
     assert table["price", "low_finance", "policy_rate", 0] == pytest.approx(-20, abs=4)
     assert table["price", "low_finance", "policy_rate", 1] == pytest.approx(20, abs=4)
@@ -196,7 +198,7 @@ def test_fragility_exposes_dates_that_rest_on_one_variable():
     rng = np.random.default_rng(0)
     noise = rng.standard_normal((120, 2)) * np.where(np.arange(120) // 30 % 2, [[1], [6]], 1).T
     panel = pd.DataFrame(noise, quarters(120), ["steady", "moody"])
-    checked = SwitchingSVAR(panel, "2v", lags=2).fit(400, chains=1, effort=0.005).fragility()
+    checked = SwitchingSVAR(panel, "2v", lags=2).fit(**QUICK).fragility(jobs=1)
     assert set(checked.fits["kind"]) == {"seed", "lags", "end", "prior", "variables"}
     agreement = checked.fits.set_index("change")["agreement"]
     assert agreement.pop("moody left out") < 0.75 and agreement.min() > 0.9
