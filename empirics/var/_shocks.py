@@ -221,6 +221,10 @@ class IdentifiedShocks(Result):
             values["effective_draws"] = float(self._draws.effective)
         return values | self._assessment.diagnostics
 
+    def scheme_tables(self) -> dict[str, pd.DataFrame]:
+        """Internal: return the tables that the scheme adds."""
+        return self._assessment.tables
+
     def about_bands(self) -> str:
         """Internal: say where the bands come from."""
         return _wording.about_bands(
@@ -244,7 +248,7 @@ class IdentifiedShocks(Result):
             "fevd": self.variance_shares,
             "history": self.history,
             "diagnostics": pd.DataFrame(list(self.diagnostics.items()), columns=["name", "value"]),
-            **self._assessment.tables,
+            **self.scheme_tables(),
         }
 
     def plot(

@@ -1,0 +1,1 @@
+"""What does a tightening do to the price, its fundamental and the gap?"""
