@@ -16,6 +16,8 @@ from empirics.var import VAR, IdentifiedShocks
 
 TITLES = {"recursive": "Recursive order", "instrument": "Instrument", "signs": "Sign restrictions"}
 _YEARS_QUOTED = (0, 1, 2, 4)
+_LEANING = 0.68
+"""Where no band is clear of zero, a band of this level that is still shows a leaning."""
 
 
 class Reading(NamedTuple):
@@ -100,10 +102,28 @@ class Answer:
         horizons = dict.fromkeys(min(year * years, len(path) - 1) for years in _YEARS_QUOTED)
         return [Reading(horizon, *path.loc[horizon]) for horizon in horizons]
 
+    @cached_property
+    def is_firm(self) -> bool:
+        """Whether the gap's range is clear of zero at some horizon that is quoted."""
+        return any(reading.direction for reading in self.readings("gap"))
+
+    @cached_property
+    def directions(self) -> dict[int, int]:
+        """The gap's direction at each quoted horizon. Unless `is_firm`, it is only a leaning."""
+        readings = self.readings("gap")
+        if not self.is_firm and np.isfinite([reading.lower for reading in readings]).all():
+            narrow = replace(self.responses.select(variables=["gap"]), level=_LEANING)
+            lower, upper = (edge.values.ravel() for edge in narrow.bands())
+            readings = [
+                each._replace(lower=lower[each.horizon], upper=upper[each.horizon])
+                for each in readings
+            ]
+        return {reading.horizon: reading.direction for reading in readings}
+
     @property
     def verdict(self) -> str:
-        """``pricks``, ``inflates``, ``both`` or ``unclear``, by the gap's readings."""
-        directions = {reading.direction for reading in self.readings("gap")} - {0}
+        """``pricks``, ``inflates``, ``both`` or ``unclear``, by the gap's `directions`."""
+        directions = set(self.directions.values()) - {0}
         if len(directions) != 1:
             return "both" if directions else "unclear"
         return "inflates" if 1 in directions else "pricks"

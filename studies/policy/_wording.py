@@ -49,8 +49,16 @@ def _quoted(answer: Answer, reading: Reading) -> str:
 def _evidence(answer: Answer) -> list[Reading]:
     """Return the first reading in each clear direction or, without any, the first and the last."""
     readings = answer.readings("gap")
-    clear = {reading.direction: reading for reading in reversed(readings) if reading.direction}
-    return sorted(clear.values()) or sorted({readings[0], readings[-1]})
+    first = {answer.directions[reading.horizon]: reading for reading in reversed(readings)}
+    clear = [reading for direction, reading in first.items() if direction]
+    return sorted(clear or {readings[0], readings[-1]})
+
+
+def _verdict(answer: Answer) -> str:
+    words = _VERDICTS[answer.verdict]
+    if answer.is_firm or answer.verdict == "unclear":
+        return words
+    return f"probably {words}, though the effect could be zero"
 
 
 def _first_answer(lead: Answer) -> str:
@@ -59,7 +67,7 @@ def _first_answer(lead: Answer) -> str:
     if len(shown) == 1:
         shown = sorted({readings[0], readings[-1]})
     return (
-        f"Under {_UNDER[lead.name]}, a tightening {_VERDICTS[lead.verdict]}: one point on the "
+        f"Under {_UNDER[lead.name]}, a tightening {_verdict(lead)}: one point on the "
         "policy rate moves the gap between the price and its fundamental by "
         f"{listed([_quoted(lead, reading) for reading in shown])}."
     )
@@ -67,14 +75,16 @@ def _first_answer(lead: Answer) -> str:
 
 def _agreement(lead: Answer, others: Sequence[Answer]) -> str:
     verdicts = {answer.verdict for answer in (lead, *others)}
-    if len(verdicts) == 1:
+    if verdicts == {"unclear"}:
+        opening = "No identification gives a clear answer."
+    elif len(verdicts) == 1:
         opening = "The identifications agree."
     elif len(verdicts - {"unclear"}) > 1:
         opening = "The identifications contradict one another."
     else:
         opening = "The answer depends on the identification."
     sentences = [
-        f"Under {_UNDER[answer.name]} it {_VERDICTS[answer.verdict]}: "
+        f"Under {_UNDER[answer.name]} it {_verdict(answer)}: "
         f"{listed([_quoted(answer, reading) for reading in _evidence(answer)])}."
         for answer in others
     ]

@@ -193,6 +193,7 @@ def _tables(report: Report, answers: Mapping[str, Answer], data: Inputs) -> None
             report.table(weak.TABLE, answer.sets)
         report.headline[answer.name] = {
             "verdict": answer.verdict,
+            "is_firm": answer.is_firm,
             "gap": {str(each.horizon): each.estimate for each in answer.readings("gap")},
             "diagnostics": answer.result.diagnostics,
         }
@@ -210,7 +211,7 @@ def _split(report: Report, answers: Mapping[str, Answer], data: Inputs, model: V
         f"that a VAR with {model.lags} lags forecasts, discounted by {model.discount:.5g} a {unit} "
         f"and by {rate}. The gap is the rest of the price. A tightening pricks the bubble if the "
         "gap's band lies below zero at one of the horizons in the table, and inflates it if the "
-        "band lies above zero.",
+        "band lies above zero. It does so “probably” if only a 68% band is clear of zero.",
     )
     bands = " ".join(f"{TITLES[each.name]}: {each.result.about_bands()}" for each in every)
     figure = plot_answers(every, [str(model.price), *PARTS], data.labels, shared=True)
