@@ -161,24 +161,14 @@ class Instrument(Scheme):
         return Assessment(diagnostics, [finding], cautions, tables)
 
     def _sets(self, outcome: Outcome) -> pd.DataFrame | None:
-        """Return Anderson-Rubin sets, with the variances that the bootstrap's draws give."""
-        if outcome.kept is None or outcome.responses.draws is None:
-            return None
+        """Return Anderson-Rubin sets, with the bootstrap's critical values."""
         responses = outcome.responses.select(shocks=[self._shock])
-        assert responses.draws is not None
-        strength, estimated = (
-            directions.of(self._shock)["first_stage_coefficient"]
-            for directions in (outcome.kept, outcome.point)
+        if outcome.kept is None or responses.draws is None:
+            return None
+        signs = np.sign(outcome.kept.of(self._shock)["first_stage_coefficient"])
+        sets = weak.from_draws(
+            responses.estimate.values, responses.draws.values, signs, responses.level
         )
-        estimate = responses.estimate.values
-        errors = (responses.draws.values - estimate) * (strength / estimated)[:, None, None, None]
-        is_seen = np.isfinite(errors).T
-        errors = _centred(errors.T, is_seen)
-        noise = _centred(np.broadcast_to(strength / estimated, errors.shape), is_seen)
-        count = np.maximum(is_seen.sum(axis=-1), 1)
-        pairs = [(errors, errors), (errors, noise), (noise, noise)]
-        variance, covariance, spread = ((np.sum(a * b, axis=-1) / count).T for a, b in pairs)
-        sets = weak.anderson_rubin(estimate, variance, covariance, spread, responses.level)
         return sets.set_axis(responses.estimate.to_series().index).reset_index()
 
 

@@ -104,7 +104,7 @@ class Projections(Result):
             pairs = [(scores, scores), (scores, first), (first, first)]
             variance, covariance, noise = (np.sum(a * b, axis=1).T for a, b in pairs)
             centre = regime.centre.slopes.T
-            parts.append(weak.anderson_rubin(centre, variance, covariance, noise, self._level))
+            parts.append(weak.from_moments(centre, variance, covariance, noise, self._level))
         sets, table = pd.concat(parts, ignore_index=True), self.responses.to_frame()
         return table.drop(columns=["lower", "upper"]).join(sets.drop(columns="estimate"))
 

@@ -16,7 +16,7 @@ from empirics.var import VAR, IdentifiedShocks
 
 TITLES = {"recursive": "Recursive order", "instrument": "Instrument", "signs": "Sign restrictions"}
 _YEARS_QUOTED = (0, 1, 2, 4)
-_LEANING = 0.68
+LEANING = 0.68
 """Where no band is clear of zero, a band of this level that is still shows a leaning."""
 
 
@@ -112,7 +112,7 @@ class Answer:
         """The gap's direction at each quoted horizon. Unless `is_firm`, it is only a leaning."""
         readings = self.readings("gap")
         if not self.is_firm and np.isfinite([reading.lower for reading in readings]).all():
-            narrow = replace(self.responses.select(variables=["gap"]), level=_LEANING)
+            narrow = replace(self.responses.select(variables=["gap"]), level=LEANING)
             lower, upper = (edge.values.ravel() for edge in narrow.bands())
             readings = [
                 each._replace(lower=lower[each.horizon], upper=upper[each.horizon])

@@ -216,7 +216,9 @@ def _split(report: Report, answers: Mapping[str, Answer], data: Inputs, model: V
     bands = " ".join(f"{TITLES[each.name]}: {each.result.about_bands()}" for each in every)
     figure = plot_answers(every, [str(model.price), *PARTS], data.labels, shared=True)
     caption = "The price after a one-point tightening, as fundamental plus gap. Each row has its "
-    report.figure("policy", figure, f"{caption}own scale. {bands}")
+    report.figure(
+        "policy", figure, f"{caption}own scale, which may cut off the outer band. {bands}"
+    )
     caption = "The gap after a one-point tightening, in percent, with its band."
     if any(answer.is_weak for answer in every):
         caption += " The instrument is weak, so its row has Anderson-Rubin sets in their place."
