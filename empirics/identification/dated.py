@@ -36,7 +36,7 @@ def _is_by_day(index: pd.Index) -> bool:
     dates = read_dates(index)
     if not isinstance(dates, pd.PeriodIndex):
         return dates is not None and len(dates) > 1
-    days = pd.to_datetime(index.astype(str), errors="coerce", format="ISO8601").day
+    days = pd.to_datetime(index.astype(str).str[:10], errors="coerce", format="ISO8601").day
     is_regular = bool((np.diff(np.sort(dates.asi8)) == 1).all())
     return days.nunique() > _DAYS_AT_A_MONTHS_EDGE and not is_regular
 

@@ -100,8 +100,8 @@ def test_after_an_earlier_shock_it_is_orthogonal_to_that():
 
 
 def test_noise_gets_a_caution_and_unbounded_sets():
-    noise = policy_economy.simulate(seed=1)[2]
-    result = identified(noise, 300)
+    noise, rate = policy_economy.simulate(seed=1)[2][1:], FITTED.residuals["policy_rate"]
+    result = identified(noise - 0.99 * rate * (noise @ rate) / (rate @ rate), 300)
     sets = result.tables()["weak_instrument_sets"].set_index(["variable", "horizon"])
     assert result.cautions()[0].code == Code.WEAKLY_IDENTIFIED
     assert "unbounded" in result.cautions()[0]
