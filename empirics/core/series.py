@@ -54,6 +54,8 @@ class Timeline:
 
 def with_plain_names(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame with text for column names, refusing a name that appears twice."""
+    if frame.columns.inferred_type == "string" and frame.columns.is_unique:
+        return frame
     names = pd.Index(
         [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame],
         name=frame.columns.name,
@@ -75,17 +77,19 @@ def with_dates_as_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def _repeats(years: np.ndarray, column: pd.Series) -> bool:
+    """Tell whether a column's numbers begin with the years, as 1980.25 and 19800131 do."""
+    if column.dtype.kind not in "fiu" or years[0] == years[-1]:
+        return False
+    leading = column.to_numpy(float, na_value=np.nan) / np.array([[1], [10], [100], [10_000]])
+    return bool((np.floor(leading) == years).all(axis=1).any())
+
+
 def refuse_dates_as_variables(frame: pd.DataFrame, dates: pd.Index | None) -> None:
     """Refuse a column that holds dates, or repeats the index's years as numbers."""
+    years = None if dates is None else np.asarray(dates.year)
     for name, column in frame.items():
-        repeats_years = (
-            dates is not None
-            and column.dtype.kind in "fiu"
-            and dates[0].year != dates[-1].year
-            and np.abs(column.to_numpy(float, na_value=np.nan)[0]) >= 1000
-            and any((column // 10**digits == dates.year).all() for digits in (0, 1, 2, 4))
-        )
-        if repeats_years or holds_dates(column):
+        if holds_dates(column) or (years is not None and _repeats(years, column)):
             raise PanelError(
                 f"The column '{name}' holds dates, which are not a variable. Keep them in the "
                 f"index alone: drop(columns='{name}')."
@@ -107,6 +111,8 @@ def as_floats(frame: pd.DataFrame) -> pd.DataFrame:
     """Return floats. Text without a digit, such as "n/a", is missing; other text is refused."""
     if all(dtype == np.float64 for dtype in frame.dtypes):
         return frame
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "fiub" for dtype in frame.dtypes):
+        return frame.astype(float)
     columns = {}
     for name, column in frame.items():
         if column.dtype.kind not in "fiub":

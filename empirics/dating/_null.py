@@ -48,21 +48,17 @@ def sieve_samples(values: Array, lags: int, count: int, rng: np.random.Generator
     Every series takes its errors from the same drawn dates, so they move together as they do in
     the data. Each starts from its own first changes (Pavlidis et al. 2016).
     """
-    from scipy.signal import lfilter, lfiltic
-
-    periods = values.shape[1] - lags - 1
-    dates = rng.integers(periods, size=(count, periods))
-    steps = np.empty((count, *values.shape))
-    for place, series in enumerate(values):
-        polynomial, constant, errors = _changes_alone(series, lags)
-        opening = np.diff(series[: lags + 1], prepend=0)
-        changes = constant + errors[dates]
-        if len(polynomial) > 1:
-            state = np.tile(lfiltic([1], polynomial, opening[:0:-1]), (count, 1))
-            changes = lfilter([1], polynomial, changes, zi=state)[0]
-        steps[:, place, : lags + 1] = opening
-        steps[:, place, lags + 1 :] = changes
-    return steps.cumsum(axis=2)
+    fits = [_changes_alone(series, lags) for series in values]
+    slopes = np.array([np.pad(-each[1:], (0, lags + 1 - len(each))) for each, _, _ in fits])
+    shocks = np.array([constant + errors for _, constant, errors in fits]).T
+    dates = rng.integers(len(shocks), size=(len(shocks), count))
+    steps = np.empty((values.shape[1], count, len(values)))
+    steps[: lags + 1] = np.diff(values[:, : lags + 1], prepend=0).T[:, None]
+    steps[lags + 1 :] = shocks[dates]
+    for t in range(lags + 1, len(steps)):
+        for lag in range(1, lags + 1):
+            steps[t] += slopes[:, lag - 1] * steps[t - lag]
+    return steps.cumsum(axis=0).transpose(1, 2, 0).copy()
 
 
 NULLS = {"simulation": random_walks, "wild": wild_samples}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -104,11 +104,11 @@ class ExplosiveTests(Result):
             "episodes": self.episodes,
         }
 
-    def plot(self, recessions: Spans = ()) -> Figure:
+    def plot(self, recessions: Spans = (), *, ax: Any = None) -> Figure:
         """Draw the series with its episodes, and each sequence with its critical values."""
         from empirics.dating._figures import plot_tests
 
-        return plot_tests(self, recessions)
+        return plot_tests(self, recessions, ax)
 
 
 class ExplosivePanelTests(Result):
@@ -166,8 +166,8 @@ class ExplosivePanelTests(Result):
             "episodes": self.episodes,
         }
 
-    def plot(self, recessions: Spans = ()) -> Figure:
+    def plot(self, recessions: Spans = (), *, ax: Any = None) -> Figure:
         """Draw the panel BSADF with its critical values and the middle half of the series'."""
         from empirics.dating._figures import plot_panel_tests
 
-        return plot_panel_tests(self, recessions)
+        return plot_panel_tests(self, recessions, ax)

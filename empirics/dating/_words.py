@@ -50,6 +50,8 @@ def findings(result: ExplosiveTests | ExplosivePanelTests, subject: str, prefix:
     if len(dated) > _MOST_LISTED:
         opening = f"The longest of {len(dated)} episodes"
         dated = dated.nlargest(_MOST_LISTED, "periods").sort_index()
+    if result.settings.min_duration > 1:
+        opening += f" of {result.settings.min_duration} periods or more"
     spells = [
         stretch(episode.start, episode.end) + (" (a fall)" if episode.direction == "fall" else "")
         for episode in dated.itertuples()
@@ -58,8 +60,7 @@ def findings(result: ExplosiveTests | ExplosivePanelTests, subject: str, prefix:
     return [
         f"At the 5% level {subject} {verdict}: {prefix}GSADF is {test['value']:.2f} against a "
         f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.2g}).",
-        f"{opening} of {result.settings.min_duration} periods or more: "
-        f"{', '.join(spells) or 'none'}.",
+        f"{opening}: {', '.join(spells) or 'none'}.",
         f"In {written(result.sequences.index[-1])}, {prefix}BSADF was {last['bsadf']:.2f}, {side} "
         f"its critical value of {last['bsadf_critical']:.2f}.",
     ]

@@ -59,7 +59,7 @@ def _from_file(path: Path, columns: list[str], options: Options) -> tuple[Inputs
     if unused := [flag for flag, value in others.items() if value]:
         raise StudyError(f"{unused[0]} has no use beside the file {path}. Drop one of the two.")
     table, origin = read_file(path, options)
-    names = list(table.frame.columns)
+    names = table.names
     if not columns and len(names) > 1:
         raise StudyError(
             f"{path} holds several series. Pass --column with one of: {', '.join(names[:30])}."
@@ -70,7 +70,7 @@ def _from_file(path: Path, columns: list[str], options: Options) -> tuple[Inputs
     ]
     described = {"title": path.name, "frequency": frequency_of(series[0].index)}
     spec = Spec(variables={"series": Recipe(source=[path.name])}).model_copy(update=described)
-    cautions = coded(Code.INTERPRETATION, [])
+    cautions = coded(Code.INTERPRETATION, table.cautions)
     if options.data != "bundled":
         cautions += coded(Code.UNUSED_OPTION, [f"--data was not used: the series are in {path}."])
     panel = series[0].to_frame()
@@ -118,7 +118,7 @@ def choose(
     if frequency and any(frequency_of(each.index) != frequency for each in series):
         series = [_lowered(each, frequency, aggregate or "last") for each in series]
         steps.append(f"Each {frequency} value is its period's {_AGGREGATES[aggregate or 'last']}.")
-        kept = [text for text in data.cautions if "The frequency" not in text]
+        kept = [text for text in data.cautions if not text.startswith("The frequency")]
         data = replace(data, cautions=kept)
     elif aggregate:
         raise StudyError("--aggregate has no use here. Add --frequency with a lower frequency.")

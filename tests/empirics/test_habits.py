@@ -12,10 +12,11 @@ from empirics.comparison import hp_moments
 from empirics.core.panel import checked_panel, checked_quarters
 from empirics.core.series import checked_timeline
 from empirics.core.units import warn_about_units
-from empirics.dating import Explosive, ExplosivePanel
+from empirics.dating import Explosive, ExplosivePanel, Outcome, credit_gap, r_zone, score_signal
 from empirics.errors import PanelError, ScaleWarning
+from empirics.identification import Instrument
 from empirics.switching import SwitchingSVAR
-from empirics.var import VAR, BubbleVAR
+from empirics.var import VAR, BubbleVAR, LocalProjection
 from studies import load_panel
 from tests.simulated import bubble_economy
 
@@ -39,6 +40,7 @@ CALLS = {
     "VAR": lambda panel: VAR(panel, 2).fit().coefficients,
     "BubbleVAR": lambda panel: BubbleVAR(panel, lags=2).fit(0).decomposition,
     "SwitchingSVAR": lambda panel: SwitchingSVAR(with_policy_rate(panel), "2v").panel,
+    "LocalProjection": lambda panel: LocalProjection(panel, "gdp", lags=1, horizon=1).panel,
     "Explosive": lambda panel: Explosive(only_price(panel)).series,
     "ExplosivePanel": lambda panel: ExplosivePanel(panel).panel,
     "hp_moments": hp_moments,
@@ -138,6 +140,40 @@ def test_habits_that_are_refused_by_name(call, habit):
 def test_dates_kept_as_a_column_are_refused(call, dates):
     with pytest.raises(PanelError, match="'when' holds dates"):
         CALLS[call](PANEL.assign(when=dates))
+
+
+FITTED = VAR(PANEL, 1).fit()
+SURPRISE = np.random.default_rng(0).standard_normal(80) + PANEL["gdp"].diff().fillna(0)
+BUST = Outcome.bust(PANEL["price"], fall=5, horizon=4)
+# Each takes one series, which must be laid beside other dates.
+BESIDE = {
+    "Instrument": lambda series: FITTED.identify(Instrument(series, "gdp")).shocks,
+    "LocalProjection": lambda series: (
+        LocalProjection(PANEL, series, lags=1, horizon=0).fit().responses.paths()
+    ),
+    "score_signal": lambda series: score_signal(series, BUST).scores,
+    "credit_gap": credit_gap,
+    "r_zone": lambda series: r_zone(series, PANEL["price"]).astype(float),
+}
+
+
+def written_like(panel):
+    """Return the surprises with the index and the order of rows that a habit gave the panel."""
+    by_price = dict(zip(PANEL["price"], SURPRISE, strict=True))
+    return panel["price"].astype(float).map(by_price).rename("surprise")
+
+
+@pytest.mark.parametrize("call", BESIDE)
+def test_a_lone_series_may_be_dated_in_any_of_these_ways(call):
+    expected = BESIDE[call](written_like(PANEL))
+    for habit, panel in SAME.items():
+        if "column" not in habit:
+            np.testing.assert_allclose(BESIDE[call](written_like(panel)), expected, err_msg=habit)
+    np.testing.assert_allclose(BESIDE[call](written_like(PANEL).to_frame()), expected)
+    for habit in ("a year twice", "Berlin in UTC", "integers that restart", "two levels"):
+        panel, words = REFUSED[habit]
+        with pytest.raises(PanelError, match=words):
+            BESIDE[call](written_like(panel))
 
 
 def test_columns_may_be_numbered():

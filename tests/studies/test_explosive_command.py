@@ -68,7 +68,7 @@ def test_a_weekly_file_in_levels_is_called_weekly_and_flagged(explosive):
         (["--panel", "p.csv"], PRICES[["A"]], "--panel has no use"),
         (["--joint"], PRICES[["A"]].iloc[:50], "two or more"),
         (["--lags", "hq"], PRICES[["A"]], "aic, bic"),
-        (["--frequency", "weekly"], PRICES[["A"]].resample("QE").last().to_period(), "quarterly"),
+        (["--frequency", "monthly"], PRICES[["A"]].resample("QE").last().to_period(), "quarterly"),
         ([], PRICES.loc[DAYS.year != 1995, ["A"]], "between 1994-12-30 and 1996-01-01"),
     ],
 )

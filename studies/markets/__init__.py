@@ -1,0 +1,1 @@
+"""Which of many markets look bubbly, and what has followed such readings?"""
