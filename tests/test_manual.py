@@ -103,10 +103,18 @@ def test_the_housing_spec_runs_on_freds_series(shared, tmp_path):
 
 
 def test_the_published_counts_are_those_of_the_scorecard():
-    page, card = (
-        (ROOT / "reports/README.md").read_text("utf-8"),
-        pd.read_csv(ROOT / "reports/scorecard.csv"),
-    )
-    counts = pd.crosstab(card["paper"], card["verdict"].mask(card["fitted"], "fitted"))
-    for paper, row in counts[["reproduced", "differs", "needs data", "fitted"]].iterrows():
-        assert f"| `{paper}` | {' | '.join(map(str, row))} |" in page
+    page = (ROOT / "reports/README.md").read_text("utf-8")
+    card = pd.read_csv(ROOT / "reports/scorecard.csv").query("not repeat")
+    groups = [
+        "not fitted and checks == 'model' and kind == 'number'",
+        "not fitted and checks == 'model' and kind == 'claim'",
+        "not fitted and checks == 'data'",
+        "fitted",
+    ]
+    for paper, rows in card.groupby("paper"):
+        cells = []
+        for group in groups:
+            verdicts = list(rows.query(group)["verdict"])
+            counts = [verdicts.count(each) for each in ("reproduced", "differs", "inconclusive")]
+            cells.append(" / ".join(map(str, counts)))
+        assert f"| `{paper}` | {' | '.join(cells)} | {rows['flips_with'].count()} |" in page

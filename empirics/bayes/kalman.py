@@ -1,11 +1,14 @@
 """The Kalman filter and smoother of a stationary linear model. NaN marks a missing observation."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
@@ -26,17 +29,27 @@ class Smoothed:
         Mean given the sample up to each period.
     shocks : ndarray
         ``(periods, k)``, in standard deviations, given the whole sample.
-    contributions : ndarray
-        ``(periods, k + 1, n)``: the part of ``states`` due to each shock and, last, to the state
-        before the sample.
+    space : StateSpace
+        The model.
     """
 
     states: Array
     covariances: Array
     filtered: Array
     shocks: Array
-    contributions: Array
     log_likelihood: float
+    space: StateSpace
+
+    @cached_property
+    def contributions(self) -> Array:
+        """``(periods, k + 1, n)``: the part of ``states`` due to each shock, then to the start."""
+        transition, impact = self.space.transition, self.space.impact
+        parts = np.zeros((len(self.states), impact.shape[1] + 1, len(transition)))
+        parts[:, :-1] = self.shocks[:, :, None] * impact.T
+        parts[0, -1] = self.states[0] - impact @ self.shocks[0]
+        for t in range(1, len(parts)):
+            parts[t] += parts[t - 1] @ transition.T
+        return parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,41 +78,62 @@ class StateSpace:
 
         It is −∞ if the states are not stationary or the series are linearly dependent.
         """
-        arguments = self._arguments(data)
-        if np.isnan(data).any():
-            return kalman_filter(*arguments)[0]
-        return complete_log_likelihood(*arguments)
+        return log_likelihood(*self._arguments(data))
 
     def smooth(self, data: Array) -> Smoothed:
         """Run the filter and then the state smoother of Durbin and Koopman (2012, chapter 4)."""
-        transition, impact, design, noise, centred = arguments = self._arguments(data)
-        log_likelihood, means, covariances = kalman_filter(*arguments)
-        if log_likelihood == -math.inf:
+        transition, impact, design, noise, centred = self._arguments(data)
+        start = stationary_covariance(transition, impact)
+        scale = np.diag(design @ start @ design.T).copy()
+        total, means, covariances = _filter(
+            transition, impact, design, noise, centred, np.zeros(len(start)), start, scale
+        )
+        if total == -math.inf:
             raise EmpiricsError(
                 "The data have no density under this model: either its states are not "
                 "stationary, or its shocks are too few to move the series independently."
             )
-        periods, n = means.shape
-        filtered, scores = means.copy(), np.empty((periods, n))
-        score, information = np.zeros(n), np.zeros((n, n))
-        for t in reversed(range(periods)):
-            seen = ~np.isnan(centred[t])
-            rows, covariance = design[seen], covariances[t]
-            weighted = np.linalg.solve(rows @ covariance @ rows.T + np.diag(noise[seen] ** 2), rows)
-            news = weighted.T @ (centred[t, seen] - rows @ means[t])
-            carry = transition - transition @ covariance @ weighted.T @ rows
-            scores[t] = score = news + carry.T @ score
-            information = weighted.T @ rows + carry.T @ information @ carry
-            filtered[t] += covariance @ news
-            means[t] += covariance @ score
-            covariances[t] = covariance - covariance @ information @ covariance
-        shocks = scores @ impact
-        parts = np.zeros((periods, impact.shape[1] + 1, n))
-        parts[:, :-1] = shocks[:, :, None] * impact.T
-        parts[0, -1] = means[0] - impact @ shocks[0]
-        for t in range(1, periods):
-            parts[t] += parts[t - 1] @ transition.T
-        return Smoothed(means, covariances, filtered, shocks, parts, log_likelihood)
+
+        # A missing value counts as an observation of pure noise.
+        missing = np.isnan(centred)
+        rows = design * ~missing[..., None]
+        errors = np.where(missing, 0.0, centred - means @ design.T)
+        noises = np.where(missing, 1.0, noise**2)[..., None] * np.eye(len(design))
+        gains = covariances @ rows.mT
+        weighted = np.linalg.solve(rows @ gains + noises, rows)
+        news = np.einsum("tpn,tp->tn", weighted, errors)
+        carry = transition - transition @ gains @ weighted
+
+        scores, information = news.copy(), weighted.mT @ rows
+        for t in reversed(range(len(centred) - 1)):
+            scores[t] += scores[t + 1] @ carry[t]
+            information[t] += carry[t].T @ information[t + 1] @ carry[t]
+        return Smoothed(
+            states=means + np.einsum("tij,tj->ti", covariances, scores),
+            covariances=covariances - covariances @ information @ covariances,
+            filtered=means + np.einsum("tij,tj->ti", covariances, news),
+            shocks=scores @ impact,
+            log_likelihood=total,
+            space=self,
+        )
+
+
+def log_likelihood(
+    transition: Array, impact: Array, design: Array, noise: Array, data: Array
+) -> float:
+    """Return the log likelihood of centred data, given contiguous arrays of floats.
+
+    Fast recursions run up to the first missing value, and the ordinary filter from there on.
+    """
+    start = stationary_covariance(transition, impact)
+    total, mean, falls = _chandrasekhar(transition, design, noise, data, start)
+    if len(falls) == len(data) or total == -math.inf:
+        return total
+    stacked = falls.reshape(-1, len(transition))
+    covariance = start - stacked.T @ stacked
+    scale = (design @ start * design).sum(axis=1)
+    rest = data[len(falls) :]
+    return total + _filter(transition, impact, design, noise, rest, mean, covariance, scale)[0]
 
 
 @kernel
@@ -119,18 +153,57 @@ def stationary_covariance(transition: Array, impact: Array) -> Array:
     return covariance
 
 
+@inlined
+def observe(
+    value: float,
+    loading: Array,
+    noise: float,
+    floor: float,
+    mean: Array,
+    covariance: Array,
+    gain: Array,
+) -> float:
+    """Condition the state, in place, on one centred observation, and return its log density.
+
+    That is −∞ unless its variance, of which ``noise`` is the measurement error's part, exceeds
+    ``floor``. ``gain`` is space to work in.
+    """
+    size = len(mean)
+    error, variance = value, noise
+    for i in range(size):
+        gain[i] = 0.0
+        for j in range(size):
+            gain[i] += covariance[i, j] * loading[j]
+        error -= loading[i] * mean[i]
+        variance += loading[i] * gain[i]
+    if not variance > floor:
+        return -math.inf
+    for i in range(size):
+        mean[i] += gain[i] * error / variance
+        for j in range(size):
+            covariance[i, j] -= gain[i] * gain[j] / variance
+    return -0.5 * (math.log(2 * math.pi * variance) + error * error / variance)
+
+
 @kernel
-def kalman_filter(
-    transition: Array, impact: Array, design: Array, noise: Array, data: Array
+def _filter(
+    transition: Array,
+    impact: Array,
+    design: Array,
+    noise: Array,
+    data: Array,
+    mean: Array,
+    covariance: Array,
+    scale: Array,
 ) -> tuple[float, Array, Array]:
     """Return the log likelihood of centred data, and the states' one-step means and covariances.
 
-    Series enter one at a time, so a missing one is simply skipped.
+    ``mean`` and ``covariance`` are those of the first period, and are overwritten. ``scale`` holds
+    the series' own variances. Series enter one at a time, so a missing one is simply skipped.
     """
     periods, n = len(data), len(transition)
     means, covariances = np.zeros((periods, n)), np.zeros((periods, n, n))
-    mean, covariance = np.zeros(n), stationary_covariance(transition, impact)
-    innovation, scale = impact @ impact.T, design @ covariance @ design.T
+    innovation, gain = impact @ impact.T, np.zeros(n)
     total = 0.0
     for t in range(periods):
         for i in range(n):
@@ -140,17 +213,17 @@ def kalman_filter(
         for series in range(len(design)):
             if math.isnan(data[t, series]):
                 continue
-            row = design[series]
-            gain = covariance @ row
-            error, variance = data[t, series] - row @ mean, row @ gain + noise[series] ** 2
-            if not variance > _SINGULAR * scale[series, series]:
-                return -math.inf, means, covariances
-            total -= (_LOG_TWO_PI + math.log(variance) + error**2 / variance) / 2
-            for i in range(n):
-                weight = gain[i] / variance
-                mean[i] += weight * error
-                for j in range(n):
-                    covariance[i, j] -= weight * gain[j]
+            total += observe(
+                data[t, series],
+                design[series],
+                noise[series] ** 2,
+                _SINGULAR * scale[series],
+                mean,
+                covariance,
+                gain,
+            )
+            if total == -math.inf:
+                return total, means, covariances
         mean, ahead = transition @ mean, transition @ covariance @ transition.T
         for i in range(n):
             for j in range(n):
@@ -158,7 +231,7 @@ def kalman_filter(
     return total, means, covariances
 
 
-@kernel
+@inlined
 def _downdate(factor: Array, change: Array, floors: Array, work: Array) -> bool:
     """Reflect hyperbolically until ``change`` starts with p columns of zeros.
 
@@ -189,22 +262,35 @@ def _downdate(factor: Array, change: Array, floors: Array, work: Array) -> bool:
     return True
 
 
+@inlined
+def _periods_before_gap(data: Array) -> int:
+    for t in range(len(data)):
+        for i in range(data.shape[1]):
+            if math.isnan(data[t, i]):
+                return t
+    return len(data)
+
+
 @kernel
-def complete_log_likelihood(
-    transition: Array, impact: Array, design: Array, noise: Array, data: Array
-) -> float:
-    """Return the log likelihood of centred data without gaps, by Chandrasekhar recursions.
+def _chandrasekhar(
+    transition: Array, design: Array, noise: Array, data: Array, start: Array
+) -> tuple[float, Array, Array]:
+    """Filter centred data up to their first gap, from the stationary covariance ``start``.
+
+    Return the log likelihood, the state's mean in the next period, and each period's W.
 
     From a stationary start the states' covariance falls each period by a matrix W'W of rank p,
     so only W is carried (in the square-root form of Morf and Kailath, 1975). ``factor`` holds
     the forecast errors' Cholesky factor, then the gain; ``change`` ends with W.
     """
     p, n = design.shape
+    periods = _periods_before_gap(data)
+    mean, falls = np.zeros(n), np.empty((periods, p, n))
     ahead = np.zeros((p + n, p + n))  # Maps (anything, state) to (series, next state).
     for j in range(n):
         for i in range(p + n):
             ahead[p + j, i] = design[i, j] if i < p else transition[i - p, j]
-    factor = design @ stationary_covariance(transition, impact) @ ahead[p:]
+    factor = design @ start @ ahead[p:]
     floors, work = np.zeros(p), np.zeros(p + n)
     for i in range(p):
         floors[i] = _SINGULAR * factor[i, i]
@@ -214,7 +300,7 @@ def complete_log_likelihood(
             for c in range(p + n):
                 factor[i, c] -= weight * factor[j, c]
         if not factor[i, i] > floors[i]:
-            return -math.inf
+            return -math.inf, mean, falls
         root = math.sqrt(factor[i, i])
         for c in range(p + n):
             factor[i, c] /= root
@@ -223,7 +309,7 @@ def complete_log_likelihood(
         for c in range(p + n):
             change[i, c] = factor[i, c]
     total = 0.0
-    for t in range(len(data)):
+    for t in range(periods):
         determinant = 1.0
         for i in range(p):
             error = (data[t, i] - change[p, i]) / factor[i, i]
@@ -232,8 +318,12 @@ def complete_log_likelihood(
             for c in range(p + n):
                 change[p, c] += error * factor[i, c]
         total -= math.log(determinant)
+        for j in range(n):
+            mean[j] = change[p, p + j]
+            for i in range(p):
+                falls[t, i, j] = change[i, p + j]
         np.dot(change, ahead, spare)
         change, spare = spare, change
-        if t + 1 < len(data) and not _downdate(factor, change, floors, work):
-            return -math.inf
-    return total
+        if t + 1 < periods and not _downdate(factor, change, floors, work):
+            return -math.inf, mean, falls
+    return total, mean, falls

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.bayes.kalman import observe
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
@@ -65,7 +66,7 @@ class Inference(NamedTuple):
     states: Array
 
 
-@kernel
+@inlined
 def _predict(
     transition: Array, shocks: Array, old_mean: Array, old: Array, mean: Array, new: Array
 ) -> None:
@@ -83,29 +84,7 @@ def _predict(
                         new[i, j] += transition[i, k] * old[k, m] * transition[j, m]
 
 
-@kernel
-def _update(
-    value: float, loading: Array, noise: float, mean: Array, covariance: Array, gain: Array
-) -> float:
-    """Condition the state on one observation, less its intercept. Return its log density."""
-    size = len(mean)
-    error, variance = value, noise
-    for i in range(size):
-        gain[i] = 0.0
-        for j in range(size):
-            gain[i] += covariance[i, j] * loading[j]
-        error -= loading[i] * mean[i]
-        variance += loading[i] * gain[i]
-    if not variance > 0.0:
-        return -math.inf
-    for i in range(size):
-        mean[i] += gain[i] * error / variance
-        for j in range(size):
-            covariance[i, j] -= gain[i] * gain[j] / variance
-    return -0.5 * (math.log(2 * math.pi * variance) + error * error / variance)
-
-
-@kernel
+@inlined
 def _collapse(
     weights: Array, means: Array, covariances: Array, mean: Array, covariance: Array
 ) -> None:
@@ -123,7 +102,7 @@ def _collapse(
                     covariance[i, j] += weights[part] * (covariances[part, i, j] + spread)
 
 
-@kernel
+@inlined
 def _normalize(logs: Array, weights: Array) -> float:
     """Turn logs into weights that sum to one. Return the log of their former sum."""
     largest, total = -math.inf, 0.0
@@ -173,15 +152,24 @@ def _filter(
                 if joint[before] == -math.inf:
                     continue
                 _predict(
-                    system.transition[now], system.shock_covariance[now],
-                    means[t, before], covariances[t, before], mean[before], covariance[before],
-                )  # fmt: skip
+                    system.transition[now],
+                    system.shock_covariance[now],
+                    means[t, before],
+                    covariances[t, before],
+                    mean[before],
+                    covariance[before],
+                )
                 for i in range(series):
                     if not math.isnan(data[t, i]):
-                        joint[before] += _update(
-                            data[t, i] - system.intercept[now, i], system.loading[now, i],
-                            system.error_variance[now, i], mean[before], covariance[before], gain,
-                        )  # fmt: skip
+                        joint[before] += observe(
+                            data[t, i] - system.intercept[now, i],
+                            system.loading[now, i],
+                            system.error_variance[now, i],
+                            0.0,
+                            mean[before],
+                            covariance[before],
+                            gain,
+                        )
             weights = origin[t + 1, now]
             logs[t + 1, now] = _normalize(joint, weights)
             _collapse(weights, mean, covariance, means[t + 1, now], covariances[t + 1, now])
@@ -246,6 +234,35 @@ def log_likelihood(system: SwitchingSystem, data: Array) -> float:
     return _filter(*_prepared(system, data))[0]
 
 
+def _filter_histories(
+    system: SwitchingSystem, data: Array, memory: int
+) -> tuple[SwitchingSystem, Array, tuple[float, Array, Array, Array, Array, Array]]:
+    """Filter over histories of regimes. Also return which regime (row) each history ends in."""
+    system, data = _prepared(system, data)
+    longer, histories = remembering(system, memory)
+    outcome = _filter(*_prepared(longer, data))
+    if not math.isfinite(outcome[0]):
+        raise EmpiricsError(
+            "The data have no density under the model: a value is infinite, or a series has "
+            "neither a shock nor a measurement error."
+        )
+    return longer, np.eye(len(system.switching))[:, histories[:, -1]], outcome
+
+
+def _look_back(filtered: Array, origin: Array) -> Array:
+    """Return the probabilities of the histories given all the data."""
+    smoothed = filtered.copy()
+    for t in range(len(smoothed) - 2, 0, -1):
+        smoothed[t] = smoothed[t + 1] @ origin[t + 1]
+    return smoothed
+
+
+def smoothed_probabilities(system: SwitchingSystem, data: Array, memory: int = 1) -> Array:
+    """Return the ``smoothed`` of `smooth`, without the far greater work on the states."""
+    _, current, (_, logs, origin, *_) = _filter_histories(system, data, memory)
+    return (_look_back(np.exp(logs), origin)[1:] @ current.T).clip(0, 1)
+
+
 def smooth(system: SwitchingSystem, data: Array, memory: int = 1) -> Inference:
     """Filter and smooth ``data``, of shape ``(periods, series)``, in which NaN is missing.
 
@@ -256,16 +273,11 @@ def smooth(system: SwitchingSystem, data: Array, memory: int = 1) -> Inference:
 
     ``memory`` is the number of periods for which histories of regimes are kept apart.
     """
-    system, data = _prepared(system, data)
-    longer, histories = remembering(system, memory)
-    total, logs, origin, pairs, means, covariances = _filter(*_prepared(longer, data))
-    if not math.isfinite(total):
-        raise EmpiricsError(
-            "The data have no density under the model: a value is infinite, or a series has "
-            "neither a shock nor a measurement error."
-        )
+    longer, current, outcome = _filter_histories(system, data, memory)
+    total, logs, origin, pairs, means, covariances = outcome
     filtered = np.exp(logs)
-    smoothed, states = filtered.copy(), means.copy()
+    smoothed = _look_back(filtered, origin)
+    states = means.copy()
 
     # Gains of the Rauch-Tung-Striebel step, for each period and each move that can happen.
     now, after = np.nonzero(longer.switching)
@@ -274,24 +286,23 @@ def smooth(system: SwitchingSystem, data: Array, memory: int = 1) -> Inference:
     forecast = transition @ cross + longer.shock_covariance[after]
     gains = cross @ np.linalg.pinv(forecast, rcond=1e-13, hermitian=True)
     news = pairs[1:, after, now] - np.einsum("mij,tmj->tmi", transition, means[:-1, now])
-    leaving = np.eye(len(histories))[:, now]
+    leaving = np.eye(len(longer.switching))[:, now]
+    joint = smoothed[:, after] * origin[:, after, now]
+    averaging = _shares(leaving * joint[:, None])
     for t in range(len(data) - 1, 0, -1):
-        joint = smoothed[t + 1, after] * origin[t + 1, after, now]
-        smoothed[t] = leaving @ joint
         hindsight = (states[t + 1] - means[t + 1])[after]
         revision = np.einsum("mij,mj->mi", gains[t], news[t] + hindsight)
-        states[t] += _average(leaving * joint, revision)
+        states[t] += averaging[t + 1] @ revision
 
-    current = np.eye(len(system.switching))[:, histories[:, -1]]
     return Inference(
         total,
         (filtered[1:] @ current.T).clip(0, 1),
         (smoothed[1:] @ current.T).clip(0, 1),
-        _average(current * smoothed[1:, None], states[1:]),
+        _shares(current * smoothed[1:, None]) @ states[1:],
     )
 
 
-def _average(weights: Array, values: Array) -> Array:
-    """Average the rows of ``values`` with each row of weights; 0 where the weights are all 0."""
+def _shares(weights: Array) -> Array:
+    """Scale each row of weights to sum to 1, unless they are all 0."""
     totals = weights.sum(axis=-1, keepdims=True)
-    return (weights / np.where(totals > 0, totals, 1)) @ values
+    return weights / np.where(totals > 0, totals, 1)

@@ -22,6 +22,7 @@ from empirics.bayes.chains import Arrays, Checkpoint, Schedule, fingerprint, run
 from empirics.bayes.estimate import PosteriorSample
 from empirics.bayes.mode import Mode, approximation, climb
 from empirics.bayes.priors import Priors
+from empirics.core.checks import counted
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
@@ -52,17 +53,18 @@ class ParameterPosterior:
         self,
         starts: Sequence[Array] = (),
         *,
+        further_starts: Sequence[Array] = (),
         random_starts: int = 0,
         seed: int = 0,
         jobs: int | None = None,
         progress: Progress | None = None,
         stage: str = "Finding the mode",
     ) -> Mode:
-        """Climb from each of ``starts`` and from ``random_starts`` draws of the prior.
+        """Climb from ``starts``, ``further_starts`` and ``random_starts`` draws of the prior.
 
         Each random start is the best of twenty draws.
         """
-        points = [self.priors.to_free(start) for start in starts]
+        points = [self.priors.to_free(start) for start in (*starts, *further_starts)]
         draws = self.priors.draw(20 * random_starts, generator(seed, _START_STREAM))
         for group in draws.reshape(random_starts, 20, len(self.priors.names)):
             points.append(max(map(self.priors.to_free, group), key=self.log_density))
@@ -141,6 +143,7 @@ class ParameterPosterior:
         draws: int,
         chains: int = 4,
         thin: int | None = None,
+        further_starts: Sequence[Array] = (),
         random_starts: int = 0,
         seed: int = 0,
         jobs: int | None = None,
@@ -155,6 +158,8 @@ class ParameterPosterior:
         ----------
         starts, random_starts
             As for ``mode``.
+        further_starts
+            Likewise, but a checkpoint made without them still resumes, from the mode that it holds.
         draws : int
             In total, over all chains, before thinning. Each chain first makes a further fifth
             of its share (500 to 20,000 steps) to tune its proposal, which is then held fixed.
@@ -168,6 +173,8 @@ class ParameterPosterior:
         name : str
             Shown in the stages of ``progress``.
         """
+        draws = counted("number of draws", draws, 1)
+        chains = counted("number of chains", chains, 1)
         schedule = Schedule.of(draws, chains, max(-(-draws // 40_000), 1) if thin is None else thin)
         warm_up = int(np.clip(schedule.kept * schedule.thin // 5, 500, 20_000))
         settings = {
@@ -184,8 +191,12 @@ class ParameterPosterior:
 
         def search() -> Arrays:
             stage = f"Finding the mode of {name}"
-            found = self.mode(starts, random_starts=random_starts, seed=seed, stage=stage, **shared)
-            return {key: np.asarray(value) for key, value in asdict(found).items()}
+            more: dict[str, Any] = {
+                "further_starts": further_starts,
+                "random_starts": random_starts,
+            }
+            best = self.mode(starts, seed=seed, stage=stage, **more, **shared)
+            return {key: np.asarray(value) for key, value in asdict(best).items()}
 
         def tune(chain: int) -> Arrays:
             return self._warm_up(mode, warm_up, generator(seed, _WARM_UP_STREAM, chain))
@@ -195,9 +206,14 @@ class ParameterPosterior:
         stage = f"Tuning the chains of {name}"
         states = store.remember_each("warm-up", tune, chains, stage=stage, **shared)
         kept = run_chains(
-            self._advance, states, schedule, seed=seed, checkpoint=store,
-            stage=f"Sampling {name}", **shared,
-        )  # fmt: skip
+            self._advance,
+            states,
+            schedule,
+            seed=seed,
+            checkpoint=store,
+            stage=f"Sampling {name}",
+            **shared,
+        )
         free, heights = kept["free"], kept["height"]
         rng = generator(seed, _BRIDGE_STREAM)
         rows = [

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -43,7 +44,8 @@ class Match(Result):
     converged : bool
         Whether the best search stopped before its limit on evaluations.
     unidentified : tuple of str
-        Parameters that can move, alone or together, without changing the matched responses.
+        Parameters that can move, alone or together, without changing the matched responses, or
+        that the data's draws scatter as widely as a random value between the bounds would be.
     """
 
     model: StructuralModel
@@ -69,9 +71,11 @@ class Match(Result):
         """Return ``estimates``, and the ``fit`` and ``irf`` of a `Comparison` at them."""
         return {"estimates": self.estimates, **self.comparison.tables()}
 
-    def plot(self, regime: str | None = None) -> Figure:
-        """Draw the model at the estimates over the data's band."""
-        return self.comparison.plot(regime)
+    def plot(
+        self, regime: str | None = None, *, variables: Sequence[str] | None = None, ax: Any = None
+    ) -> Figure:
+        """Draw the model at the estimates over the data's band, as `Comparison.plot` does."""
+        return self.comparison.plot(regime, variables=variables, ax=ax)
 
     def cautions(self) -> list[Caution]:
         """Return what a reader must know about this fit, a sentence each."""
@@ -98,7 +102,8 @@ class Match(Result):
             ),
             (
                 Code.WEAKLY_IDENTIFIED,
-                "The responses do not identify these parameters separately",
+                "The responses do not identify these parameters separately, or not within their "
+                "bounds",
                 self.unidentified,
             ),
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from empirics.comparison._compare import compare
 from empirics.comparison._distance import NEAR, Distance
 from empirics.comparison._match import Match
 from empirics.core.bands import band_of
-from empirics.core.checks import unknown_name
+from empirics.core.checks import counted, several, unknown_name
 from empirics.core.parallel import generator, run_tasks
 from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError, EquilibriumError
@@ -61,28 +62,29 @@ def match_responses(
     -------
     Match
     """
-    _check(model, data, free, starts)
-    distance = Distance(model, data, free, variables, horizon)
+    starts = counted("number of starts", starts, 1)
+    _check(model, data, free)
+    distance = Distance(model, data, free, several(variables) or None, horizon)
     width = distance.high - distance.low
-    own = (np.array([getattr(model.values, name) for name in free]) - distance.low) / width
+    given = (np.array([getattr(model.values, name) for name in free]) - distance.low) / width
     cube = stats.qmc.LatinHypercube(len(free), seed=generator(seed))
-    candidates = [np.clip(own, NEAR, 1 - NEAR), *cube.random(_CANDIDATES_PER_START * starts)]
+    candidates = [np.clip(given, NEAR, 1 - NEAR), *cube.random(_CANDIDATES_PER_START * starts)]
     tried = run_tasks(
         distance.responses, candidates, jobs=jobs, progress=progress, stage="Screening"
     )
-    solved = [i for i, found in enumerate(tried) if not isinstance(found, EquilibriumError)]
+    solved = [i for i, each in enumerate(tried) if not isinstance(each, EquilibriumError)]
     if not solved:
         raise EquilibriumError(
             f"None of {len(candidates)} parameter values within the bounds has an equilibrium. "
             f"One of the refusals: {tried[0]}"
         )
     distance.weigh(candidates[solved[0]])
-    squares = [np.sum(distance.weighted(found) ** 2) for found in tried]
+    squares = [np.sum(distance.weighted(each) ** 2) for each in tried]
     best = [candidates[i] for i in sorted(solved, key=squares.__getitem__)[:starts]]
 
     def descend(point: Array) -> tuple[tuple[float, Array, bool], list[bool]]:
-        own = distance.apart()
-        return own.descend(point), own.solved
+        copy = distance.apart()
+        return copy.descend(point), copy.solved
 
     searches = run_tasks(descend, best, jobs=jobs, progress=progress, stage="Matching")
     distance.solved += [outcome for _, record in searches for outcome in record]
@@ -97,6 +99,8 @@ def match_responses(
     lower, _, upper = band_of(_refits(distance, point, slopes), data.level)
     _, sizes, directions = np.linalg.svd(slopes, full_matrices=False)
     flat = np.abs(directions[sizes <= 1e-6 * sizes[0]]).max(axis=0, initial=0) > 0.1
+    # A value drawn at random between the bounds would have a band of this width.
+    unidentified = flat | (upper - lower >= data.level)
     lower, upper = np.where(
         flat, [[0], [1]], np.where(np.equal(limits, ""), [lower, upper], np.nan)
     )
@@ -120,7 +124,7 @@ def match_responses(
         evaluations=len(distance.solved),
         failures=distance.solved.count(False),
         converged=converged,
-        unidentified=tuple(name for name, is_flat in zip(free, flat, strict=True) if is_flat),
+        unidentified=tuple(itertools.compress(free, unidentified)),
     )
 
 
@@ -137,14 +141,14 @@ def _refits(distance: Distance, point: Array, slopes: Array) -> Array:
 
 
 def _check(
-    model: StructuralModel, data: Responses, free: Mapping[str, tuple[float, float]], starts: int
+    model: StructuralModel, data: Responses, free: Mapping[str, tuple[float, float]]
 ) -> None:
     if data.draws is None:
         raise EmpiricsError(
             "The data's responses have no draws, so there are no bands to weigh by."
         )
-    if not free or starts < 1:
-        raise EmpiricsError("Matching needs at least one free parameter and one start.")
+    if not free:
+        raise EmpiricsError("Matching needs at least one free parameter.")
     continuous = [p.name for p in model.parameters if isinstance(p.default, float)]
     for name, (low, high) in free.items():
         if name not in continuous:

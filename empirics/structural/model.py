@@ -62,7 +62,7 @@ class Parameter:
             return value
         try:
             number = float(value)
-        except ValueError:
+        except (TypeError, ValueError):
             raise EmpiricsError(f"'{self.name}' must be a number, not '{value}'.") from None
         low, high = self.bounds
         if not low <= number <= high or (math.isinf(number) and number != self.default):
@@ -190,10 +190,6 @@ class StructuralModel(ABC):
         defaults = {parameter.name: parameter.default for parameter in self.parameters}
         named = self.named_calibrations.get(str(self._changes.get("calibration")), {})
         self.values = _Values(**(defaults | dict(named) | self._changes))
-
-    @classmethod
-    def _parameter_lines(cls) -> list[str]:
-        return parameter_lines(cls)
 
     def replace(self, /, **changes: Value) -> Self:
         """Return the same model with some parameters changed."""

@@ -1,6 +1,6 @@
 """First-order solutions of rational-expectations models, with or without regimes.
 
-A model writes its nonlinear conditions once. ``_linearize`` differentiates them, and ``solve``
+A model writes its nonlinear conditions once. ``linearize`` differentiates them, and ``solve``
 finds the decision rule and says whether it is stable and unique::
 
     def conditions(lead, now, lag, shock, regime, next_regime):
@@ -106,9 +106,8 @@ class Solution:
 
         The regime stays as it is, although agents expect it to switch.
         """
-        counted("horizon", horizon, 0)
         paths = [self.impact]
-        for _ in range(horizon):
+        for _ in range(counted("horizon", horizon, 0)):
             paths.append(self.persistence @ paths[-1])
         return np.stack(paths, axis=-1).swapaxes(1, 2)
 

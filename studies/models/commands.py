@@ -8,9 +8,9 @@ from pathlib import Path
 
 from empirics.core.cautions import Code
 from empirics.core.checks import unknown_name
+from empirics.core.labels import PERIOD_NAMES, label
 from empirics.errors import EmpiricsError
 from empirics.plots.series import Chart, plot_series
-from empirics.plots.style import PERIOD_NAMES, label
 from empirics.structural import StructuralModel
 from empirics.structural.model import cautions_of
 from studies import registry
@@ -71,7 +71,8 @@ def add_model(report: Report, name: str, model: StructuralModel) -> None:
     }
     assumed = table["name"][table["status"] == "assumed"].tolist()
     if assumed:
-        report.caution(Code.ASSUMED, f"Assumed, because the paper is silent: {listed(assumed)}.")
+        why = ", because the paper is silent" if name in registry.models() else ""
+        report.caution(Code.ASSUMED, f"Assumed{why}: {listed(assumed)}.")
     report.cautions += cautions_of(model)
 
 
@@ -85,7 +86,7 @@ def add_parameters(report: Report, model: StructuralModel) -> None:
     report.table(
         "parameters",
         table,
-        "Each is published, inferred from the paper, assumed, or set by you.",
+        "Each is published, inferred from published results, assumed, or set for this run.",
         shown,
     )
 

@@ -10,24 +10,51 @@ from empirics.core.cautions import Code
 from empirics.core.checks import unknown_name
 from studies import registry
 from studies.inputs.options import Options, StudyError
-from studies.models.scoring import marked_verdicts
+from studies.inputs.sources import one_run
+from studies.models.scoring import for_readers
+from studies.replicate import _counts
 from studies.report.content import Report
 
 PAPERS = registry.papers()
-_VERDICTS = ["reproduced", "differs", "needs data"]
 _NOISE = 0.25
 """The share of its tolerance by which a simulated value may differ on another processor."""
 _FITTED = "Fitted, so not independent."
 
 
 def _score(paper: str, options: Options) -> pd.DataFrame:
-    own = replace(options.under(PAPERS[paper].citation), out=None)
-    if own.progress:
-        own.progress("Solving", 0, 1)
-    table = PAPERS[paper].scorecard(own)
+    for_paper = replace(options.under(PAPERS[paper].citation), out=None)
+    if for_paper.progress:
+        for_paper.progress("Solving", 0, 1)
+    table = PAPERS[paper].scorecard(for_paper)
     table.loc[table["fitted"], "note"] = (f"{_FITTED} " + table["note"]).str.strip()
     table.insert(0, "paper", paper)
     return table
+
+
+def _add_overview(report: Report, cards: dict[str, pd.DataFrame]) -> None:
+    counts = {PAPERS[paper].citation: _counts.counts(card) for paper, card in cards.items()}
+    totals = {citation: _counts.totals(table) for citation, table in counts.items()}
+    report.headline |= dict(zip(cards, totals.values(), strict=True))
+    report.findings += [f"{name}: {_counts.in_words(table)}" for name, table in counts.items()]
+
+    report.section("Overview", *_counts.EXPLANATION)
+    table = pd.concat(counts, names=["paper"]).reset_index()
+    shown = table.assign(paper=table["paper"].mask(table["paper"].duplicated(), ""))
+    renamed = {"needs data": "needs_data"}
+    report.table("counts", table.rename(columns=renamed), "Rows by kind and verdict.", shown)
+    overview = pd.DataFrame(totals).T.rename(columns=renamed).rename_axis("paper")
+    overview["inconclusive"] = overview.pop("inconclusive")  # Released columns keep their places.
+    report.table("overview", overview.reset_index())
+
+
+def _add_rows(report: Report, paper: str, card: pd.DataFrame) -> None:
+    """Show every row. Many share one note, so each note is given once and pointed to."""
+    notes = dict.fromkeys(filter(None, card["note"]))
+    marks = {note: f"({number})" for number, note in enumerate(notes, start=1)}
+    shown = for_readers(card).assign(note=card["note"].map(marks).fillna(""))
+    report.section(PAPERS[paper].citation)
+    report.table(paper, card, "Every row. A yes-or-no claim is 1 if it holds.", shown)
+    report.text(*(f"{mark} {note}" for note, mark in marks.items()))
 
 
 def study(options: Options, papers: Sequence[str] = ()) -> Report:
@@ -35,30 +62,19 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
     for paper in papers:
         if paper not in PAPERS:
             raise StudyError(unknown_name("paper", paper, PAPERS))
-    cards = {paper: _score(paper, options) for paper in PAPERS if paper in (papers or PAPERS)}
+    with one_run() as run:
+        cards = {paper: _score(paper, options) for paper in PAPERS if paper in (papers or PAPERS)}
     report = Report(
         "replicate",
         "Replication scorecard",
         "Published numbers beside ours",
-        inputs=list(options.origins.values()),
+        inputs=list(run.origins.values()),
     )
-    rows = []
-    for paper, card in cards.items():
-        counts = card["verdict"][~card["fitted"]].value_counts().reindex(_VERDICTS, fill_value=0)
-        fitted = int(card["fitted"].sum())
-        rows.append((PAPERS[paper].citation, *counts, fitted))
-        report.headline[paper] = counts.to_dict() | {"fitted": fitted}
-        report.findings.append(
-            f"{PAPERS[paper].citation}: {counts.iloc[0]} reproduced, {counts.iloc[1]} differ and "
-            f"{counts.iloc[2]} need data."
-            + f" {fitted} more are fitted, and not counted."
-            * bool(fitted)
-        )
     if options.draws is not None:
         report.caution(
             Code.FEW_DRAWS,
-            f"Bands and chains have {options.draws:,} draws, not their defaults. Verdicts "
-            "may differ.",
+            f"Bands and chains have {options.draws:,} draws, not their defaults. Verdicts may "
+            "differ.",
         )
     if options.data == "bundled":
         report.caution(
@@ -66,31 +82,11 @@ def study(options: Options, papers: Sequence[str] = ()) -> Report:
             "The bundled data lack several of the papers' series, so those rows need data. Use "
             "--data live or --data DIR.",
         )
-    report.section(
-        "Overview",
-        "A number is reproduced if it lies within its tolerance of the published one. A sign or a "
-        "ranking is 1 if it holds and 0 if not. Rows whose value or recipe was chosen to match the "
-        "paper are marked as fitted, and left out of the counts.",
-    )
-    report.table(
-        "overview",
-        pd.DataFrame(rows, columns=["paper", "reproduced", "differs", "needs_data", "fitted"]),
-        "Rows by verdict.",
-    )
+    _add_overview(report, cards)
     report.table("scorecard", pd.concat(cards.values(), ignore_index=True))
     for paper, card in cards.items():
-        report.section(PAPERS[paper].citation)
-        # Many rows share one note: give each note once, and point to it.
-        notes = {
-            note: f"({i})"
-            for i, note in enumerate(dict.fromkeys(filter(None, card["note"])), start=1)
-        }
-        shown = card.drop(columns=["paper", "fitted"]).assign(
-            verdict=marked_verdicts(card),
-            note=card["note"].map(notes).fillna(""),
-        )
-        report.table(paper, card, "Every row.", shown)
-        report.text(*(f"{mark} {note}" for note, mark in notes.items()))
+        _add_rows(report, paper, card)
+    report.lead, report.key_table = len(cards), "counts"
     report.settings["papers"] = list(cards)
     return report
 

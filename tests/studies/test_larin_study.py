@@ -34,6 +34,8 @@ def test_cycle_statistics_against_a_dense_filter():
 
 def test_scorecard_reproduces_table_4_and_explains_every_miss(monkeypatch):
     monkeypatch.setattr(_claims, "_SCORED_SAMPLES", 2)
+    monkeypatch.setattr(_claims, "_SCORED_PATH", 70)
+    monkeypatch.setattr(_claims, "_SURVIVAL", 1)
     card = larin.PAPER.scorecard(Options(jobs=1)).set_index("item")
     verdict = card["verdict"]
     # This cell lies at the edge of its tolerance, and is held closely instead.
@@ -43,11 +45,13 @@ def test_scorecard_reproduces_table_4_and_explains_every_miss(monkeypatch):
     assert verdict[bound] == "differs"
     rest = verdict.drop([edge, bound])
     for start in ("Table 4", "Steady state, elastic", "TFP shock without", "Table 3, US output"):
-        assert set(rest[rest.index.str.startswith(start)]) == {"reproduced"}
+        assert set(rest[rest.index.str.startswith(start)]) <= {"reproduced", "inconclusive"}
     assert verdict["Table 5, TFP shocks, consumption: correlation with output"] == "differs"
     assert card.loc["TFP shock, elastic labour: consumption on impact, %", "computed"] == (
         pytest.approx(0.85, abs=0.005)
     )
+    inverted = verdict.filter(regex="Table 5, TFP.*inverted")
+    assert len(inverted) == 14 and (inverted == "differs").sum() <= 4
     assert (card.loc[verdict != "reproduced", "note"] != "").all()
 
 

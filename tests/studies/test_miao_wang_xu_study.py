@@ -36,6 +36,13 @@ def test_the_models_published_results_reproduce_except_four():
     assert table["computed"]["table_4"] == pytest.approx(0.21, abs=0.01)
 
 
+def test_the_recovered_calibrations_give_the_rival_versions_tables():
+    table = scored(Options()).filter(regex="^recovered_", axis=0)
+    assert len(table) == 49 and table["fitted"].all()
+    assert not table["verdict"].isin(["differs", "needs data"]).any()
+    assert table["computed"].filter(like="table_5_no").max() < 0.25
+
+
 def test_four_misprints_are_the_two_quarter_values():
     shares = MiaoWangXu().variance_shares(1).set_index(["shock", "variable", "horizon"])
     for variable, _, shock in PAPER["table_4"]["misprints"][:4]:
@@ -68,7 +75,9 @@ def test_estimate_on_the_bundled_data_writes_a_report_that_adds_up(tmp_path):
     report.blocks = [block for block in report.blocks if block.kind != "figure"]
     write(report, tmp_path)
     tables, results = report.tables, json.loads((tmp_path / "results.json").read_text())
-    assert {"decomposition", "episode_1", "episode_2", "var", "posterior"} <= set(figures)
+    assert {"decomposition", "episode_1", "episode_2", "var", "posterior", "ist_alone"} <= set(
+        figures
+    )
     assert not (tmp_path / "unfinished-chains").exists()
     assert set(load_draws(tmp_path / "draws.nc", "miao_wang_xu")[0]["posterior"]) == set(free)
     assert max(results["headline"]["log_mdd"].items(), key=lambda x: x[1])[0] == "baseline"
@@ -102,13 +111,15 @@ def test_an_estimate_without_draws_is_refused():
 def test_the_papers_data_give_the_reference_estimates(shared):
     options = Options(data=str(shared / "data"), draws=400, jobs=1)
     table = scored(options)
-    found = table["computed"]
+    computed = table["computed"]
     assert not (table["verdict"] == "needs data").any()
-    assert (table["verdict"].filter(regex="^data_|ranking|sentiment$") != "differs").sum() == 24
+    assert (table["verdict"].filter(regex="^data_|^ranking|^consumer") == "reproduced").sum() == 24
     assert "not converged" in table["note"]["mean_habit"] and not table["note"]["mode_habit"]
-    laplace = found[["laplace_baseline", "laplace_no_bubble", "laplace_no_sentiment"]]
+    laplace = computed[["laplace_baseline", "laplace_no_bubble", "laplace_no_sentiment"]]
     assert list(laplace) == pytest.approx([2063.7, 1961.1, 1887.7], abs=0.2)
-    modes = found[["mode_collateral", "mode_elasticity", "mode_sentiment_sd"]]
+    nearest = computed[["nearest_laplace_no_bubble", "nearest_laplace_no_sentiment"]]
+    assert list(nearest) == pytest.approx([1883.4, 1802.6], abs=0.3)
+    modes = computed[["mode_collateral", "mode_elasticity", "mode_sentiment_sd"]]
     assert list(modes) == pytest.approx([0.407, 2.05, 0.283], rel=0.01)
 
     model = MiaoWangXu(**{name: values[0] for name, values in PAPER["table_2"].items()})

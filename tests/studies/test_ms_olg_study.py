@@ -1,14 +1,19 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.linalg import fractional_matrix_power
+from scipy.signal import lfilter
 
 import studies
+from empirics.core.cautions import collecting
 from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
+from empirics.switching import SwitchingSVAR
+from empirics.switching.lasting import lasting_paths, shares_at_median
 from studies.inputs.options import Options, StudyError
-from studies.models.ms_olg._estimate import add_match, estimate
+from studies.models.ms_olg._estimate import add_match, degeneracy, estimate, match_svar
 from studies.models.ms_olg._report import describe
 from studies.report.content import Report
 
@@ -73,3 +78,36 @@ def test_estimation_recovers_the_rule_and_the_yearly_switches():
     assert report.tables["irf"]["matched"].sum() == 2 * (4 * 5 - 1)
     with pytest.raises(StudyError, match="fixes every parameter"):
         estimate(MsOlg(**HELD, **truth), Options())
+
+
+def test_a_match_without_a_bubble_is_called_degenerate():
+    held = {name: value for name, value in HELD.items() if name != "new_bubble_high"}
+    held |= {"smoothing_high": 0.5, "leaning_high": 0.0, "high_to_low": 0.3, "low_to_high": 0.2}
+    data = quarterly_responses(MsOlg(**held, new_bubble_high=1e-9))
+    match = match_svar(MsOlg(**held), data, np.eye(2), Options())[0]
+    assert "1 of 1 estimates are at a limit and the bubble vanishes" in degeneracy(match)
+
+
+@pytest.fixture(scope="module")
+def linear_svar():
+    """A stationary VAR whose price has variance 100 / (1 − 0.5²), a fifth of it from policy."""
+    shocks = np.random.default_rng(0).standard_normal((1200, 3))
+    impact = np.array([[2, 0, 0], [0, 0.3, 0], [0, 20**0.5, 80**0.5]])
+    values = lfilter([1], [1, -0.5], shocks @ impact.T, axis=0) + np.array([0, 1, 0])
+    dates = pd.period_range("1700Q1", periods=len(values), freq="Q")
+    panel = pd.DataFrame(values, dates, ["dividend", "policy_rate", "price"])
+    with collecting():
+        return SwitchingSVAR(panel, "linear", lags=2).fit(200, jobs=1)
+
+
+def test_a_lasting_regime_has_the_moments_of_its_var(linear_svar):
+    (paths,) = lasting_paths(linear_svar).values()
+    assert paths["price"].std().median() == pytest.approx((100 / 0.75) ** 0.5, rel=0.05)
+    assert paths["policy_rate"].mean().median() == pytest.approx(1, abs=0.05)
+
+
+def test_shares_at_the_median_are_near_the_true_ones_and_the_median_share(linear_svar):
+    (shares,) = shares_at_median(linear_svar).values()
+    by_draw = linear_svar.variance_shares.query("variable == 'price'")["share"]
+    assert shares["price"].to_numpy() == pytest.approx(by_draw.to_numpy(), abs=0.01)
+    assert shares["price"].to_numpy() == pytest.approx(0.2, abs=0.05)

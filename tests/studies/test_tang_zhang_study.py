@@ -45,4 +45,4 @@ def test_the_scorecard_computes_every_item(monkeypatch):
     monkeypatch.setattr(_claims, "_SAMPLES", 8)
     card = _claims.model_scorecard(Options(jobs=1))
     assert set(card["verdict"]) == {"reproduced", "differs"}
-    assert card.query("fitted")["item"].str.contains("ceiling|observes A").all()
+    assert card.query("fitted")["item"].str.contains("ceiling|observes A|proper").all()

@@ -13,16 +13,15 @@ import pandas as pd
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
 from empirics.core.cautions import Caution
-from empirics.core.checks import counted
+from empirics.core.checks import as_level, as_seed, counted
 from empirics.core.parallel import generator
 from empirics.core.types import Progress
-from empirics.errors import EmpiricsError
 from empirics.responses import Responses
 from empirics.structural.guerron_hirano_jinnai import paths, words
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
 from empirics.structural.guerron_hirano_jinnai._parameters import PARAMETERS
 from empirics.structural.guerron_hirano_jinnai.equations import REGIMES, GrowthEconomy
-from empirics.structural.guerron_hirano_jinnai.estimation import Estimation
+from empirics.structural.guerron_hirano_jinnai.estimation import DatingProblem
 from empirics.structural.guerron_hirano_jinnai.fit import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
 from empirics.structural.guerron_hirano_jinnai.steady import RegimeSteadyStates, solve_steady
@@ -94,8 +93,7 @@ class GuerronHiranoJinnai(StructuralModel):
         ``tfp``, ``gdp``, ``dividend`` and ``price`` are levels, and ``gap`` is the log of the stock
         market's value over that of its equity. The quantities of Table 1 are ratios to capital.
         """
-        counted("horizon", horizon, 0)
-        return paths.responses(self.rules, horizon)
+        return paths.responses(self.rules, counted("horizon", horizon, 0))
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
         """Draw ``periods`` quarters, with the true regimes, shocks and bubble.
@@ -165,22 +163,31 @@ class GuerronHiranoJinnai(StructuralModel):
         -------
         GuerronHiranoJinnaiFit
         """
-        if not 0 < level < 1:
-            raise EmpiricsError(f"The level of the bands must lie between 0 and 1, not {level}.")
+        level = as_level(level)
         choices = Measurement(
-            smoothing, log_ratio, jump, constants, free_persistence, fixed_errors, third_regime
+            np.asarray(smoothing).item(),
+            bool(log_ratio),
+            bool(jump),
+            constants,
+            bool(free_persistence),
+            bool(fixed_errors),
+            bool(third_regime),
         )
-        problem = Estimation(self.rules, panel, ratio, choices)
+        problem = DatingProblem(self.rules, panel, ratio, choices)
         identity = {
             "data": fingerprint(problem.data.fillna(np.inf).to_numpy()),
             "measurement": asdict(choices),
             "calibration": asdict(self.economy),
         }
         run = explore(
-            problem.posterior, problem.starts(), "the model",
+            problem.posterior,
+            problem.starts(),
+            "the model",
             {"draws": draws, "chains": chains, "checkpoint": checkpoint, "identity": identity},
-            seed=seed, jobs=jobs, progress=progress,
-        )  # fmt: skip
+            seed=as_seed(seed),
+            jobs=jobs,
+            progress=progress,
+        )
         return GuerronHiranoJinnaiFit(self, problem, run, level)
 
     def without_bubbles(self) -> GuerronHiranoJinnai:

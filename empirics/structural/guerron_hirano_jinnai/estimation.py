@@ -11,7 +11,8 @@ import pandas as pd
 
 from empirics.bayes import kim, priors
 from empirics.bayes.metropolis import ParameterPosterior
-from empirics.core.panel import checked_quarters
+from empirics.core.cautions import Caution, Code, coded, warn
+from empirics.core.panel import checked_quarters, warn_about_units
 from empirics.core.types import Array
 from empirics.errors import EquilibriumError, PanelError
 from empirics.structural.guerron_hirano_jinnai._linear import Rules, solve_rules
@@ -31,6 +32,25 @@ MEMORY = 2
 _PERSISTENCES = tuple(f"{shock}_persistence" for shock in SHOCKS)
 
 
+def _warn_about_units(observed: pd.DataFrame, ratio: str, choices: Measurement) -> list[Caution]:
+    cautions = warn_about_units(observed, [], [], growth=[GROWTH])
+    texts = []
+    if (spread := observed[GROWTH].std()) < 0.05:
+        texts.append(
+            f"'{GROWTH}' has a standard deviation of {spread:.2g}. If it is a fraction, use "
+            "percent."
+        )
+    if not choices.log_ratio and (size := observed[ratio].abs().max()) < 5:
+        texts.append(
+            f"'{ratio}' is at most {size:.2g}, but must be in percent of a year's GDP. The model's "
+            "bubble is worth about 20 points of that, so the scale matters."
+        )
+    for caution in coded(Code.UNITS, texts):
+        warn(caution)
+        cautions.append(caution)
+    return cautions
+
+
 @lru_cache(8)
 def _solved(
     rules: Rules, choices: Measurement, *persistence: float
@@ -40,7 +60,7 @@ def _solved(
     return rules, template(rules, choices)
 
 
-class Estimation:
+class DatingProblem:
     """The posterior, given a solved model, two observed series and the measurement choices.
 
     Attributes
@@ -59,6 +79,7 @@ class Estimation:
             )
         self.rules, self.choices = rules, choices
         observed = checked_quarters(panel, [GROWTH, ratio], MIN_QUARTERS)
+        self.odd_units = _warn_about_units(observed, ratio, choices)
         self.data = observed.set_axis([GROWTH, "ratio"], axis=1)
         self.data["ratio"] = choices.cycle(self.data["ratio"])
         if not (spread := self.data.std()).min() > 1e-6:
@@ -128,13 +149,21 @@ class Estimation:
     def probabilities(self, vector: Array, memory: int = MEMORY) -> pd.DataFrame:
         """Return each regime's smoothed probability, and ``bubbly_filtered``."""
         system, regime, _ = self._system(vector)
-        found = kim.smooth(system, self._observations, memory)
-        return self._by_regime(found, regime)
+        inference = kim.smooth(system, self._observations, memory)
+        return self._by_regime(inference, regime)
 
-    def _by_regime(self, found: kim.Inference, regime: Array) -> pd.DataFrame:
+    def bubbly(self, vector: Array) -> Array:
+        """Return the smoothed probability of the bubbly regime alone, which is quick."""
+        system, regime, _ = self._system(vector)
+        chances = kim.smoothed_probabilities(system, self._observations, MEMORY)
+        return chances[:, regime == BUBBLY].sum(axis=1).clip(0, 1)
+
+    def _by_regime(self, inference: kim.Inference, regime: Array) -> pd.DataFrame:
         member = np.eye(len(self.choices.regimes))[regime]
-        table = pd.DataFrame(found.smoothed @ member, self.data.index, list(self.choices.regimes))
-        return table.assign(bubbly_filtered=found.filtered @ member[:, BUBBLY]).clip(0, 1)
+        table = pd.DataFrame(
+            inference.smoothed @ member, self.data.index, list(self.choices.regimes)
+        )
+        return table.assign(bubbly_filtered=inference.filtered @ member[:, BUBBLY]).clip(0, 1)
 
     def history(self, vector: Array, memory: int = MEMORY) -> pd.DataFrame:
         """Return ``probabilities``, the smoothed shocks' levels and two counterfactuals.
@@ -145,9 +174,9 @@ class Estimation:
         Each is the gap in accumulated capital plus the gap in how output responds to the shocks.
         """
         system, regime, rules = self._system(vector)
-        found = kim.smooth(system, self._observations, memory)
-        table = self._by_regime(found, regime)
-        weighted = found.smoothed[:, :, None] * found.states[:, :, :2]
+        inference = kim.smooth(system, self._observations, memory)
+        table = self._by_regime(inference, regime)
+        weighted = inference.smoothed[:, :, None] * inference.states[:, :, :2]
         states = weighted.sum(axis=1)
         table[list(SHOCKS)] = states
 
@@ -161,7 +190,7 @@ class Estimation:
                 for variable in ("growth", "output")
             )
             trends = np.log(other.steady["growth"][FUNDAMENTAL] / rules.steady["growth"][like])
-            growth += 100 * found.smoothed @ trends
+            growth += 100 * inference.smoothed @ trends
             capital = np.cumsum(growth) - growth
             table[f"no_bubble_{name}"] = capital + output - jump * table["bubbly"]
         return table

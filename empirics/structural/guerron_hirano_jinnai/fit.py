@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from empirics.bayes.fit import PosteriorFit, Run
+from empirics.core.bands import band_of
 from empirics.core.cautions import Caution
+from empirics.core.checks import one_of, several
+from empirics.core.labels import label
+from empirics.core.types import Array
 from empirics.dating.spells import episodes
 from empirics.structural.guerron_hirano_jinnai import words
-from empirics.structural.guerron_hirano_jinnai.estimation import Estimation
+from empirics.structural.guerron_hirano_jinnai.estimation import DatingProblem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +44,7 @@ class GuerronHiranoJinnaiFit(PosteriorFit):
     kind = "guerron-hirano-jinnai"
 
     def __init__(
-        self, model: GuerronHiranoJinnai, problem: Estimation, run: Run, level: float
+        self, model: GuerronHiranoJinnai, problem: DatingProblem, run: Run, level: float
     ) -> None:
         super().__init__(run)
         self.model = model
@@ -53,12 +59,18 @@ class GuerronHiranoJinnaiFit(PosteriorFit):
 
     @cached_property
     def _histories(self) -> pd.DataFrame:
-        return pd.concat(map(self.problem.history, self.plausible(_SMOOTHED_DRAWS)))
+        return pd.concat(map(self.problem.history, self._parameters))
 
-    def band(self, name: str) -> tuple[pd.Series, pd.Series]:
-        """Internal: return the lower and upper edges of a column of ``smoothed``."""
-        tail = (1 - self.level) / 2
-        return self._drawn[name].quantile(tail), self._drawn[name].quantile(1 - tail)
+    @cached_property
+    def _parameters(self) -> Array:
+        return self.plausible(_SMOOTHED_DRAWS)
+
+    @cached_property
+    def bubbly_band(self) -> tuple[pd.Series, pd.Series]:
+        """Internal: the lower and upper edges of the bubbly regime's probability."""
+        chances = np.array([self.problem.bubbly(vector) for vector in self._parameters])
+        lower, _, upper = band_of(chances, self.level)
+        return pd.Series(lower, self.data.index), pd.Series(upper, self.data.index)
 
     @property
     def probabilities(self) -> pd.DataFrame:
@@ -87,7 +99,8 @@ class GuerronHiranoJinnaiFit(PosteriorFit):
         """
         table = self.smoothed[list(words.COUNTERFACTUALS)].copy()
         for name in words.COUNTERFACTUALS:
-            table[f"{name}_lower"], table[f"{name}_upper"] = self.band(name)
+            table[f"{name}_lower"] = self._drawn[name].quantile((1 - self.level) / 2)
+            table[f"{name}_upper"] = self._drawn[name].quantile((1 + self.level) / 2)
         return table
 
     def findings(self) -> list[str]:
@@ -102,28 +115,34 @@ class GuerronHiranoJinnaiFit(PosteriorFit):
     def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
         standing = [words.RECONSTRUCTED, words.RECIPE, words.INTERVALS]
-        return [*standing, *self.sampling_cautions(), *self.misfits()]
+        return [*self.problem.odd_units, *standing, *self.sampling_cautions(), *self.misfits()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the posterior's tables, and those that are attributes here."""
         names = ("probabilities", "episodes", "states", "counterfactuals")
         return super().tables() | {name: getattr(self, name) for name in names}
 
-    def chart(self, title: str) -> Chart:
-        """Internal: return the panel that `plot` draws."""
+    def chart(self, regime: str, title: str) -> Chart:
+        """Internal: return the panel of one regime's probability. The bubbly one has a band."""
         from empirics.plots.series import Chart
 
+        one_of("regime", regime, list(self.probabilities))
         line = "Posterior mean" if self.run.estimate else "At the mode"
         return Chart(
             title,
             "Probability",
-            self.probabilities["bubbly"].to_frame(line),
-            band=(f"{self.level:.0%} of draws", *self.band("bubbly")),
+            self.probabilities[regime].to_frame(line),
+            band=(f"{self.level:.0%} of draws", *self.bubbly_band) if regime == "bubbly" else None,
             limits=(-0.03, 1.03),
         )
 
-    def plot(self) -> Figure:
-        """Draw the probability of the bubbly regime, with its band."""
+    def plot(self, *, variables: Sequence[str] = ("bubbly",), ax: Any = None) -> Figure:
+        """Draw the probability of the bubbly regime, with its band.
+
+        ``variables`` chooses among the columns of `probabilities`. ``ax`` takes Matplotlib axes to
+        draw on, one for each.
+        """
         from empirics.plots.series import plot_series
 
-        return plot_series([self.chart("Bubbly regime")])
+        charts = [self.chart(name, f"{label(name)} regime") for name in several(variables)]
+        return plot_series(charts, ax=ax)

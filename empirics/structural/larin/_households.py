@@ -5,6 +5,10 @@ a year at every age. A retiree consumes u. A worker takes leisure ψc/w and so c
 u^m (w/ψ)^(1−m), with m = ε/(ε + ψ(ε − 1)); inelastic labour is ψ = 0 and m = 1. The lifetime
 budget then fixes each cohort's first u, so no shooting is needed.
 
+The paper's Table 5 seems to have been computed with the ratio of wages in a worker's Euler equation
+upside down. On request that is imitated: a worker then consumes u^m (wψ)^(m−1), and retirement
+follows from the last working year by the right equation, which scales u by w^(2(m−1)/m).
+
 Arrays over cohorts run from the oldest alive at date 0 to the last one born. The cohorts that
 have a given age at dates 0, 1, ... are therefore the slice ``[oldest - age:]``.
 """
@@ -102,6 +106,8 @@ def plan_lives(
         if power != 1:
             growth_at_work[date] = growth[date] ** power
             taste[date] = (wage[date] / e.leisure_weight) ** (1 - power)
+            if e.inverted_euler:
+                taste[date] = (wage[date] * e.leisure_weight) ** (power - 1)
         retirement_price[date] = price[date] * growth[date]
         work_price[date] = price[date] * growth_at_work[date]
         outlay[date] = (1 + e.leisure_weight) * taste[date]
@@ -121,9 +127,17 @@ def plan_lives(
     for cohort in range(span):
         if cohort <= oldest:
             cash[cohort] = payout[oldest - cohort]
+        last_at_work = cohort - oldest + e.working_years - 1  # a date
+        rescaled = 1.0
+        if e.inverted_euler and last_at_work >= 0:
+            rescaled = wage[last_at_work] ** (2 * (power - 1) / power)
         level[cohort], level_at_work[cohort] = exhaust_budget(
-            cash[cohort] + earnings[cohort], work_cost[cohort], retirement_cost[cohort], power
+            cash[cohort] + earnings[cohort],
+            work_cost[cohort],
+            rescaled * retirement_cost[cohort],
+            power,
         )
+        level[cohort] *= rescaled
 
     # Live the plans out, one age at a time.
     plans = Plans(np.zeros(dates), np.zeros(dates), np.zeros(oldest + 1), np.zeros(oldest + 1))

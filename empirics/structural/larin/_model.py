@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from empirics.core.cautions import Caution
-from empirics.core.checks import counted
+from empirics.core.checks import as_seed, counted
 from empirics.core.parallel import generator
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError, EquilibriumError
@@ -184,10 +184,10 @@ class Larin(StructuralModel):
 
         A seed gives the same innovations and sentiment whatever θ and σ^a are.
         """
-        return self._draw(periods, seed, 0)
+        return self._draw(periods, as_seed(seed), 0)
 
     def _draw(self, periods: int, seed: int, attempt: int) -> pd.DataFrame:
-        counted("number of periods", periods, 1)
+        periods = counted("number of periods", periods, 1)
         v = self.values
         uniforms = generator(seed, attempt, 0).random(v.burn_in + periods)
         optimistic = draw_spells(  # Table 1
@@ -204,7 +204,7 @@ class Larin(StructuralModel):
         where the steady state expects it only with its long-run probability; later years bring no
         further surprise. Responses are not linear in the size of a shock.
         """
-        counted("horizon", horizon, 0)
+        horizon = counted("horizon", horizon, 0)
         impact = np.eye(1, horizon + 1)[0]
         shocks = {
             "tfp": (self.values.tfp_volatility * impact, np.ones(horizon + 1)),
@@ -237,6 +237,7 @@ class Larin(StructuralModel):
         The ``tfp`` shock is in standard deviations; ``sentiment`` is z^b less its expected value.
         A history that leaves the equilibrium conditions is drawn again, and ``notes`` counts it.
         """
+        seed = as_seed(seed)
         path, discarded = self._first_equilibrium(periods, seed)
         dates, error = calendar(self, periods), self.values.measurement_error
         logs = _logs(path, [*_OBSERVED, "gap"], "in this sample")

@@ -23,6 +23,9 @@ PARAMETERS = (
     Parameter("holdings", "equal", "published",
               "the unproductive hold the bubble equally per head (24), or in proportion to wealth",
               choices=("equal", "wealth")),
+    Parameter("euler", "stated", "published",
+              "workers' Euler equation (33) as stated, or with its wage ratio inverted, which is "
+              "wrong but gives Table 5", choices=("stated", "inverted")),
     Parameter("working_years", 40, "published", "years of work, T", (1, 80)),
     Parameter("retired_years", 20, "published", "years of retirement, T^R", (1, 60)),
     Parameter("population_growth", 0.01, "published", "per year, n", (0, 0.1), alias="n"),
@@ -67,6 +70,7 @@ class LifeCycleEconomy(NamedTuple):
     workers: float
     """Population share of working age, 1/(1 + φ) in (15)."""
     holdings_by_wealth: bool
+    inverted_euler: bool
     leisure_weight: float
     growth: float
     """Gross growth of the economy, (1 + g)(1 + n)."""
@@ -98,6 +102,7 @@ def build_economy(values: Any) -> LifeCycleEconomy:
         "cohorts": cohorts,
         "workers": float(cohorts[: values.working_years].sum()),
         "holdings_by_wealth": values.holdings == "wealth",
+        "inverted_euler": values.euler == "inverted" and weight > 0,
         "leisure_weight": weight,
         "growth": (1 + values.technology_growth) * (1 + values.population_growth),
     }

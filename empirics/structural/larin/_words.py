@@ -31,6 +31,15 @@ def model_cautions(
 ) -> list[Caution]:
     """Return what a reader must know, given the steady state's aggregates and its age profiles."""
     cautions = [Caution(Code.ASSUMED, _CALIBRATIONS[values.calibration]), _MAPPING, _NO_RISK]
+    if economy.inverted_euler:
+        text = (
+            "The workers' Euler equation has its wage ratio inverted, as Table 5 seems to. These "
+            "households do not maximise utility: use this only to retrace the paper."
+        )
+        cautions.append(Caution(Code.DEGENERATE, text))
+    elif values.euler == "inverted":
+        text = "euler=inverted changes nothing unless labour=elastic."
+        cautions.append(Caution(Code.UNUSED_OPTION, text))
     if rest["friction_loss"] > rest["consumption"]:
         text = (
             f"The friction destroys {rest['friction_loss'] / rest['output']:.0%} of output; "

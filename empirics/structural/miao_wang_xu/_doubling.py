@@ -7,11 +7,11 @@ doubles the span, and the two ends come apart if and only if one stable solution
 
 import numpy as np
 
-from empirics.core.compiled import kernel
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
 
 
-@kernel
+@inlined
 def _eliminate(rows: Array) -> None:
     """Turn [A, B] into [I, A⁻¹B] by Gauss-Jordan steps that skip zeros."""
     size, width = rows.shape
@@ -30,7 +30,7 @@ def _eliminate(rows: Array) -> None:
                     rows[i, c] -= weight * rows[k, c]
 
 
-@kernel
+@inlined
 def _add_product(left: Array, right: Array, total: Array, at: int, of: int) -> None:
     """Add ``left[:, at:] @ right[:, of:]``, over the rows that ``right`` has, to ``total``."""
     for i in range(len(total)):

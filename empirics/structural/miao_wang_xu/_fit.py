@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ import pandas as pd
 from empirics.bayes.fit import PosteriorFit, Run
 from empirics.core.bands import band_of
 from empirics.core.cautions import Caution
+from empirics.core.checks import as_level
 from empirics.core.parallel import generator
 from empirics.responses import Responses
 from empirics.structural.miao_wang_xu._sample import Sample
-from empirics.structural.miao_wang_xu.history import History, smooth
+from empirics.structural.miao_wang_xu.history import History, gap_and_sd, smooth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,19 +62,30 @@ class MiaoWangXuFit(PosteriorFit):
 
     @cached_property
     def _models(self) -> list[MiaoWangXu]:
-        names, rows = list(self.at_mode), self.plausible(_BAND_MODELS)
-        return [self.model.replace(**dict(zip(names, row, strict=True))) for row in rows]
+        """The model at each plausible draw. Draws that repeat share one, to be solved once."""
+        rows = list(map(tuple, self.plausible(_BAND_MODELS)))
+        distinct = {
+            row: self.model.replace(**dict(zip(self.at_mode, row, strict=True)))
+            for row in dict.fromkeys(rows)
+        }
+        return [distinct[row] for row in rows]
 
     def decomposition(self, level: float = 0.9) -> pd.DataFrame:
         """Return ``price, fundamental, gap`` at the mode, and the gap's ``lower, upper`` band.
 
         The band is pointwise, and covers uncertainty about both the parameters and the states.
         """
-        rng, paths = generator(self.run.seed, _BAND_STREAM), []
+        level = as_level(level)
+        gaps = {
+            model: gap_and_sd(model.solved, model.solved.state_space().smooth(self._sample.centred))
+            for model in dict.fromkeys(self._models)
+        }
+        rng = generator(self.run.seed, _BAND_STREAM)
+        paths = []
         for model in self._models:
-            smoothed = smooth(model.solved, self._sample).decomposition
-            noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * smoothed["gap_sd"].to_numpy()
-            paths += [smoothed["gap"].to_numpy() + noise, smoothed["gap"].to_numpy() - noise]
+            gap, sd = gaps[model]
+            noise = rng.standard_normal((_PATHS_PER_MODEL // 2, 1)) * sd
+            paths += [gap + noise, gap - noise]
         lower, _, upper = band_of(np.concatenate(paths), level)
         table = self.history.decomposition[["price", "fundamental", "gap"]]
         return table.assign(lower=lower, upper=upper)
@@ -85,13 +98,15 @@ class MiaoWangXuFit(PosteriorFit):
             shocks=at_mode.shocks,
             variables=at_mode.variables,
             draws=np.array([model.solved.responses(horizon) for model in self._models]),
-            level=level,
+            level=as_level(level),
             units=at_mode.units,
         )
 
-    def plot(self) -> Figure:
-        """Draw the gap between the price and its fundamental, with its band."""
-        from empirics.structural.miao_wang_xu._figures import plot_gap
+    def plot(self, *, variables: Sequence[str] = ("gap",), ax: Any = None) -> Figure:
+        """Draw the gap between the price and its fundamental, with its 90% band.
 
-        table = self.decomposition()
-        return plot_gap(table["gap"], table["lower"], table["upper"])
+        The arguments are those of `History.plot`.
+        """
+        from empirics.structural.miao_wang_xu._figures import plot_decomposition
+
+        return plot_decomposition(self.decomposition(), variables, ax)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from empirics.bayes.kalman import complete_log_likelihood, kalman_filter
-from empirics.core.compiled import kernel
+from empirics.bayes import kalman
+from empirics.core.compiled import inlined, kernel
 from empirics.core.types import Array
 from empirics.structural.miao_wang_xu._doubling import decision_rule
 from empirics.structural.miao_wang_xu._equations import CORE, OBSERVED, REMEMBERED
@@ -20,7 +20,7 @@ _FIRST_PERSISTENCE = (RECORD.names or ()).index(f"{SHOCKS[0]}_persistence")
 _NO_NOISE = np.zeros(_SERIES)
 
 
-@kernel
+@inlined
 def _residuals(p: Any, s: SteadyRatios, lead: Any, now: Any, lag: Any) -> tuple[float, ...]:
     """Return Appendix D's equations, those that look ahead first, less the shock processes."""
     alpha, beta, share, h, g = p.capital_share, p.discount, p.investment_share, p.habit, p.growth
@@ -143,11 +143,9 @@ def state_space(vector: Array) -> tuple[bool, Array, Array, Array]:
     return solved, transition, impact, design
 
 
-def log_likelihood(vector: Array, data: Array, complete: bool) -> float:
+def log_likelihood(vector: Array, data: Array) -> float:
     """Return the log density of centred data, as fractions, at a packed vector of parameters."""
     solved, transition, impact, design = state_space(vector)
     if not solved:
         return -math.inf
-    if complete:
-        return complete_log_likelihood(transition, impact, design, _NO_NOISE, data)
-    return kalman_filter(transition, impact, design, _NO_NOISE, data)[0]
+    return kalman.log_likelihood(transition, impact, design, _NO_NOISE, data)

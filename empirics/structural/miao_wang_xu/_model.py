@@ -12,7 +12,7 @@ import pandas as pd
 from empirics.bayes.chains import fingerprint
 from empirics.bayes.fit import explore
 from empirics.core.cautions import Caution
-from empirics.core.checks import counted
+from empirics.core.checks import as_seed, counted, several
 from empirics.core.parallel import generator
 from empirics.core.types import Array, Progress
 from empirics.errors import EmpiricsError
@@ -20,11 +20,17 @@ from empirics.responses import Responses
 from empirics.structural.miao_wang_xu import _words
 from empirics.structural.miao_wang_xu._equations import OBSERVED
 from empirics.structural.miao_wang_xu._fit import MiaoWangXuFit
-from empirics.structural.miao_wang_xu._posterior import posterior
+from empirics.structural.miao_wang_xu._posterior import posterior, starts_like_the_papers
 from empirics.structural.miao_wang_xu._sample import Means, Sample, model_means
 from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
 from empirics.structural.miao_wang_xu.history import History, smooth
-from empirics.structural.miao_wang_xu.parameters import HOURS, PARAMETERS, SHOCKS, pack
+from empirics.structural.miao_wang_xu.parameters import (
+    CALIBRATIONS,
+    HOURS,
+    PARAMETERS,
+    SHOCKS,
+    pack,
+)
 from empirics.structural.model import Counterpart, Simulation, StructuralModel, calendar
 
 _PANEL = {
@@ -55,6 +61,7 @@ class MiaoWangXu(StructuralModel):
     title = "Miao, Wang and Xu (2012)"
     periods_per_year = 4
     parameters = PARAMETERS
+    named_calibrations = CALIBRATIONS
     about_shocks = "Each shock is of one standard deviation. IST is investment-specific technology."
     counterpart = Counterpart(
         "shocks", "sentiment", _PANEL | {"fundamental": "fundamental", "gap": "gap"}
@@ -138,8 +145,7 @@ class MiaoWangXu(StructuralModel):
         return pd.DataFrame(columns)
 
     def _draw(self, periods: int, seed: int) -> tuple[Array, Array]:
-        counted("number of periods", periods, 1)
-        return self.solved.draw(periods, generator(seed))
+        return self.solved.draw(counted("number of periods", periods, 1), generator(seed))
 
     def simulate(self, periods: int = 160, seed: int = 0) -> Simulation:
         """Draw ``tfp, gdp, dividend, price, real_rate``, starting in the stationary distribution.
@@ -151,7 +157,7 @@ class MiaoWangXu(StructuralModel):
         levels, alpha = solved.levels(path), p.capital_share
         drift = [p.growth ** (1 - alpha) / p.ist_growth**alpha, *[p.growth] * 3, 1]
         start = [1, 1, alpha - p.investment_share, solved.steady.stock_price, p.growth / p.discount]
-        trend = 100 * (np.log(start) + np.outer(np.arange(1, periods + 1), np.log(drift)))
+        trend = 100 * (np.log(start) + np.outer(np.arange(1, len(dates) + 1), np.log(drift)))
         panel = trend + levels[:, [LEVELS.index(name) for name in _PANEL.values()]]
         return Simulation(
             pd.DataFrame(panel, dates, list(_PANEL)),
@@ -218,7 +224,7 @@ class MiaoWangXu(StructuralModel):
             Parameters of Table 2 to hold at this model's values, as Table 1's always are.
         random_starts : int
             Searches for the mode from the prior, beside one from this model's values and two
-            from a region of strong habits.
+            from a region of strong habits. A rival version also starts from its recovered values.
         checkpoint : path, optional
             A folder from which a killed run resumes exactly.
 
@@ -226,13 +232,26 @@ class MiaoWangXu(StructuralModel):
         -------
         MiaoWangXuFit
         """
-        version, sample = self.values.version, Sample.of(panel, self.values, means)
+        version = self.values.version
+        sample = Sample.of(panel, self.values, means)
         vector = self.solved.vector
-        target, starts = posterior(vector, version, sample.centred, fixed)
+        target, starts = posterior(vector, version, sample.centred, several(fixed))
         identity = {"data": fingerprint(sample.centred), "parameters": vector.tolist()}
         run = explore(
-            target, starts, f"the {version.replace('_', '-')} model",
+            target,
+            starts,
+            f"the {version.replace('_', '-')} model",
             {"draws": draws, "chains": chains, "checkpoint": checkpoint, "identity": identity},
-            random_starts=random_starts, seed=seed, jobs=jobs, progress=progress,
-        )  # fmt: skip
+            further_starts=starts_like_the_papers(target.priors, version),
+            random_starts=counted("number of random starts", random_starts, 0),
+            seed=as_seed(seed),
+            jobs=jobs,
+            progress=progress,
+        )
         return MiaoWangXuFit(self, sample, run)
+
+    def at_nearest_peak(self, panel: pd.DataFrame) -> MiaoWangXuFit:
+        """Internal: climb the posterior from this model's values alone, to whatever peak."""
+        sample = Sample.of(panel, self.values, "auto")
+        target, starts = posterior(self.solved.vector, self.values.version, sample.centred)
+        return MiaoWangXuFit(self, sample, explore(target, starts[:1], "", {"draws": 0}, seed=0))

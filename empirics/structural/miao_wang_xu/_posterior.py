@@ -1,6 +1,6 @@
 """Table 2's priors joined to the likelihood of a sample."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,14 @@ from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.structural.miao_wang_xu._likelihood import log_likelihood
 from empirics.structural.miao_wang_xu._steady import collateral_limit
-from empirics.structural.miao_wang_xu.parameters import RECORD, named, table_2_priors
+from empirics.structural.miao_wang_xu.parameters import (
+    PARAMETERS,
+    RECORD,
+    RIVALS,
+    named,
+    recovered,
+    table_2_priors,
+)
 
 # The posterior has several peaks. Without sentiment, the highest on US data lies in this region,
 # where strong habits and large labour shocks make marginal utility, and so the price, volatile.
@@ -35,7 +42,6 @@ class Likelihood:
     vector: Array
     places: Array
     data: Array
-    complete: bool
 
     def filled(self, values: Array) -> Array:
         """Return the packed vector with these values in place."""
@@ -45,7 +51,7 @@ class Likelihood:
 
     def __call__(self, values: Array) -> float:
         """Return the log likelihood, which is −∞ where there is no unique stable equilibrium."""
-        return log_likelihood(self.filled(values), self.data, self.complete)
+        return log_likelihood(self.filled(values), self.data)
 
 
 def posterior(
@@ -54,7 +60,7 @@ def posterior(
     """Return the posterior, and places to start from: ``vector``, and two far from it."""
     each = table_2_priors(version)
     for name in fixed:
-        if name not in each:
+        if name not in [parameter.name for parameter in PARAMETERS]:
             raise EmpiricsError(unknown_name("estimated parameter", name, each))
     if version != "no_bubble":
         each["collateral"] = each["collateral"].truncated(upper=collateral_limit(named(vector)))
@@ -63,14 +69,22 @@ def posterior(
         raise EmpiricsError("Every parameter is held fixed, so there is nothing to estimate.")
     places = np.array([(RECORD.names or ()).index(name) for name in each])
     near = dict(zip(each, vector[places], strict=True))
-    starts = [
-        np.array(
-            [
-                start[name] if prior.lower < start[name] < prior.upper else prior.quantile(0.5)
-                for name, prior in each.items()
-            ]
-        )
-        for start in (near, *(near | _FAR_START | {"collateral": xi} for xi in (0.05, 0.8)))
-    ]
-    likelihood = Likelihood(vector, places, data, not np.isnan(data).any())
-    return ParameterPosterior(Priors(each), likelihood), starts
+    far = [near | _FAR_START | {"collateral": xi} for xi in (0.05, 0.8)]
+    priors = Priors(each)
+    likelihood = Likelihood(vector, places, data)
+    return ParameterPosterior(priors, likelihood), [_inside(priors, x) for x in (near, *far)]
+
+
+def starts_like_the_papers(priors: Priors, version: str) -> list[Array]:
+    """Return a start near a rival version's peak at which IST shocks drive the stock price."""
+    return [_inside(priors, recovered(version))] if version in RIVALS else []
+
+
+def _inside(priors: Priors, start: Mapping[str, float]) -> Array:
+    """Return a start as a vector, with its prior's median for a value that the prior rules out."""
+    return np.array(
+        [
+            start[name] if prior.lower < start[name] < prior.upper else prior.quantile(0.5)
+            for name, prior in priors.each.items()
+        ]
+    )

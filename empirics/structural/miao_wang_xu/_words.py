@@ -11,7 +11,13 @@ from empirics.structural.miao_wang_xu._solved import LEVELS, Solved
 def model_cautions(values: Any, solved: Solved) -> list[Caution]:
     """Return what a reader must know about a solved model."""
     cautions = []
-    if values.version != "baseline":
+    if values.calibration != "table2":
+        text = (
+            "This calibration is not printed in the paper. Its values were recovered by fitting "
+            "Tables 3 and 5, and are no peak of the posterior on the paper's data."
+        )
+        cautions.append(Caution(Code.ASSUMED, text))
+    elif values.version != "baseline":
         text = (
             "The paper re-estimated this version but did not print the estimates, so any "
             "parameter not set or estimated here is the baseline's. Sentiment moves nothing."

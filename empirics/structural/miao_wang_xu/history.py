@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from empirics.bayes.kalman import Smoothed
 from empirics.core.cautions import Caution
 from empirics.core.checks import unknown_name
 from empirics.core.result import Result
+from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.structural.miao_wang_xu import _words
 from empirics.structural.miao_wang_xu._equations import OBSERVED, VARIABLES
@@ -52,6 +55,8 @@ class History(Result):
         Whether they are the sample's rather than the model's.
     log_likelihood : float
         Of the data as fractions, as in the paper.
+    odd_units : tuple of Caution
+        Internal: doubts about the data's units.
     """
 
     decomposition: pd.DataFrame
@@ -62,6 +67,7 @@ class History(Result):
     means: pd.Series
     demeaned: bool
     log_likelihood: float
+    odd_units: tuple[Caution, ...] = ()
 
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
@@ -69,7 +75,7 @@ class History(Result):
 
     def cautions(self) -> list[Caution]:
         """Return what a reader must know before quoting the numbers, a sentence each."""
-        return _words.history_cautions(self.decomposition["gap"], self.demeaned)
+        return [*self.odd_units, *_words.history_cautions(self.decomposition["gap"], self.demeaned)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return ``decomposition``, ``price_parts``, ``shocks`` and ``processes``."""
@@ -80,13 +86,18 @@ class History(Result):
             "processes": self.processes,
         }
 
-    def plot(self) -> Figure:
-        """Draw the gap, with a 90% band for the smoother's uncertainty alone."""
-        from empirics.structural.miao_wang_xu._figures import plot_gap
+    def plot(self, *, variables: Sequence[str] = ("gap",), ax: Any = None) -> Figure:
+        """Draw the gap, with a 90% band for the smoother's uncertainty alone.
 
-        gap = self.decomposition["gap"]
-        half = ndtri(0.95) * self.decomposition["gap_sd"]
-        return plot_gap(gap, gap - half, gap + half)
+        ``variables`` chooses among ``price``, ``fundamental`` and ``gap``. ``ax`` takes Matplotlib
+        axes to draw on, one for each.
+        """
+        from empirics.structural.miao_wang_xu._figures import plot_decomposition
+
+        table = self.decomposition
+        half = ndtri(0.95) * table["gap_sd"]
+        banded = table.assign(lower=table["gap"] - half, upper=table["gap"] + half)
+        return plot_decomposition(banded, variables, ax)
 
     def counterfactual(self, *shocks: str) -> pd.DataFrame:
         """Return the observed series had only these shocks struck, from the same initial state.
@@ -101,18 +112,25 @@ class History(Result):
         return total
 
 
+def gap_and_sd(solved: Solved, smoothed: Smoothed) -> tuple[Array, Array]:
+    """Return the gap's smoothed mean and standard deviation, in 100 × log."""
+    weights = solved.stationary[:, LEVELS.index("gap")]
+    variance = np.maximum(smoothed.covariances @ weights @ weights, 0)
+    return solved.mean_gap + smoothed.states @ weights, np.sqrt(variance)
+
+
 def smooth(solved: Solved, sample: Sample) -> History:
     """Run the Kalman smoother and label what it finds."""
     smoothed, dates = solved.state_space().smooth(sample.centred), sample.panel.index
     states = pd.DataFrame(100 * smoothed.states, dates, VARIABLES)
     weights = solved.stationary[:, LEVELS.index("gap")]
     price = (states["stock_price_growth"] + sample.means["stock_price_growth"]).cumsum()
-    gap = solved.mean_gap + smoothed.states @ weights
+    gap, gap_sd = gap_and_sd(solved, smoothed)
     decomposition = {
         "price": price,
         "fundamental": price - gap,
         "gap": gap,
-        "gap_sd": np.sqrt(np.maximum(weights @ smoothed.covariances @ weights, 0)),
+        "gap_sd": gap_sd,
         "filtered_gap": solved.mean_gap + smoothed.filtered @ weights,
     }
     bubble = solved.steady.bubble / solved.steady.stock_price * states["bubble"]
@@ -129,4 +147,5 @@ def smooth(solved: Solved, sample: Sample) -> History:
         sample.means,
         sample.demeaned,
         smoothed.log_likelihood,
+        sample.odd_units,
     )

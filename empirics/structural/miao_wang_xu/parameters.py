@@ -7,9 +7,10 @@ import numpy as np
 
 from empirics.bayes.priors import Prior, beta, gamma, inverse_gamma
 from empirics.core.types import Array
-from empirics.structural.model import Parameter
+from empirics.structural.model import Parameter, Value
 
 VERSIONS = ("baseline", "no_sentiment", "no_bubble")
+RIVALS = VERSIONS[1:]
 HOURS = 0.25
 
 # Name, the paper's subscript as typed and as printed, persistence, standard deviation.
@@ -23,6 +24,40 @@ _PROCESSES = (
     ("labor", "psi", "ψ", 0.9812, 0.0073),
 )
 SHOCKS = tuple(process[0] for process in _PROCESSES)
+
+# The paper does not print its estimates of the two rival versions. These values were recovered by
+# fitting each version to its 59 printed cells of Tables 3 and 5.
+_RECOVERED = {
+    # name: (without sentiment, without a bubble)
+    "habit": (0.5665, 0.6691),
+    "adjustment_cost": (1.4541, 5.0982),
+    "utilization_cost": (10.3208, 10.0832),
+    "collateral": (0.0527, 0.0018),
+    "elasticity": (0.0453, 0.0607),
+    "credit_persistence": (0.9852, 0.9760),
+    "permanent_tfp_persistence": (0.2791, 0.2211),
+    "transitory_tfp_persistence": (0.8421, 0.9341),
+    "permanent_ist_persistence": (0.9584, 0.9986),
+    "transitory_ist_persistence": (0.9771, 0.9754),
+    "labor_persistence": (0.9704, 0.9387),
+    "credit_sd": (0.5241, 0.6189),
+    "permanent_tfp_sd": (0.0070, 0.0091),
+    "transitory_tfp_sd": (0.0059, 0.0029),
+    "permanent_ist_sd": (0.0131, 0.0045),
+    "transitory_ist_sd": (0.0623, 0.0302),
+    "labor_sd": (0.0094, 0.0125),
+}
+
+
+def recovered(version: str) -> dict[str, float]:
+    """Return the values that give a rival version's published tables."""
+    place = RIVALS.index(version)
+    return {name: values[place] for name, values in _RECOVERED.items()}
+
+
+CALIBRATIONS: dict[str, dict[str, Value]] = {
+    f"recovered_{version}": {"version": version, **recovered(version)} for version in RIVALS
+}
 
 _SHARE, _POSITIVE, _ROOT = (0.0, 0.9999), (0.0, math.inf), (-1 + 1e-8, 1 - 1e-8)
 
@@ -59,9 +94,16 @@ PARAMETERS = (
         _published(f"{name}_sd", sigma, f"σ_{symbol}, as a fraction", _POSITIVE, f"sigma_{typed}")
         for name, typed, symbol, _, sigma in _PROCESSES
     ),
+    Parameter(
+        "calibration",
+        "table2",
+        "published",
+        "Table 2's means, or a rival version at values recovered from Tables 3 and 5",
+        choices=("table2", *CALIBRATIONS),
+    ),
 )
 
-RECORD = np.dtype([(p.name, float) for p in PARAMETERS[1:]] + [("bubbly", float)])
+RECORD = np.dtype([(p.name, float) for p in PARAMETERS if not p.choices] + [("bubbly", float)])
 """The numeric parameters as one record, which Python and compiled code both read by name."""
 
 

@@ -126,7 +126,7 @@ class MsOlg(StructuralModel):
         The panel has ``gdp, dividend, inflation, policy_rate, price, real_rate``. ``regimes`` is
         true in high finance, and ``bubble`` is the bubble's deviation from its steady state.
         """
-        counted("number of periods", periods, 1)
+        periods = counted("number of periods", periods, 1)
         v, state, random = self.values, self._states[0], generator(seed)
         uniforms = random.random(_BURN_IN + periods)
         high = draw_spells(uniforms, self._shares[0], 1 - v.high_to_low, v.low_to_high)
@@ -187,7 +187,16 @@ class MsOlg(StructuralModel):
             raise EmpiricsError(f"'new_bubble' must be from 0 to 1, not {new_bubble}.")
         return _steady.steady_states(self.values, new_bubble)
 
+    @cached_property
+    def _solved_scenarios(self) -> dict[str, Solution]:
+        return {}
+
     def _solve(self, name: str) -> Solution:
+        if name not in self._solved_scenarios:
+            self._solved_scenarios[name] = self._solve_anew(name)
+        return self._solved_scenarios[name]
+
+    def _solve_anew(self, name: str) -> Solution:
         known = scenarios(self.values)
         if name not in known:
             raise EmpiricsError(unknown_name("scenario", name, known))

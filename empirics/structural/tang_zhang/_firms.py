@@ -28,7 +28,7 @@ class Conditions(NamedTuple):
 class Rollover(NamedTuple):
     """Where a bubble goes if it does not crash, by (bubble, productivity, next capital).
 
-    ``overflow`` is the part of it above the last node, and ``growth`` is R / p_b.
+    ``overflow`` is the part of it above the last node, and ``growth`` is R / (p_b p^o) there.
     """
 
     node: Lottery
@@ -95,6 +95,8 @@ class Firms:
 
     def stay(self, fundamental: Array) -> Array:
         """Continue if V^c = F^c + B (equation 19) is at least V^x (equation 14)."""
+        if self.values.fixed_exit_rate:
+            return np.full(fundamental.shape, 1 - self.values.fixed_exit_rate)
         value = fundamental + self.grid.bubbles[:, None, None]
         stay = _accept(value - self.exit_value, self.grid.smoothing)
         stay[-1] = 1.0
@@ -109,12 +111,15 @@ class Firms:
         bubbles = self.grid.bubbles
         surviving = bubbles[:, None, None] * (self.grid.transition @ stay)
         lower, weight, overflow = _invert(surviving, growth * bubbles)
-        return Rollover(Lottery(lower, weight), overflow, growth)
+        lasting = 1 - self.values.fixed_exit_rate  # p^o above the last node
+        return Rollover(Lottery(lower, weight), overflow / lasting, growth / lasting)
 
     def entry(self, expected: Array) -> tuple[Array, Array, Lottery, Array]:
         """Equations 22 and 23. An entrant pays no adjustment cost, which would be infinite."""
         choice, capital = self._best_capital(expected, self.grid.capital[None, :])
         value = self.grid.bubbles[:, None, None] + choice.mean(expected) - capital
+        if self.values.fixed_exit_rate:
+            return value, np.ones(value.shape), choice, capital
         return value, _accept(value, self.grid.smoothing), choice, capital
 
     def decide(self, now: Conditions, next_survival: float, worth: Array, stay: Array) -> Decisions:
@@ -144,7 +149,9 @@ class Firms:
         )  # fmt: skip
 
     def safe_bubble(self, decisions: Decisions) -> float:
-        """Return the smallest bubble with which no firm would exit, in any state."""
+        """Return the smallest bubble with which no firm would choose to exit, in any state."""
+        if self.values.fixed_exit_rate:
+            return 0.0
         return float((self.exit_value - decisions.fundamental[-1]).max())
 
     @cached_property

@@ -25,7 +25,7 @@ from empirics.structural.tang_zhang import _calibration, _moments, _words
 from empirics.structural.tang_zhang._economy import SHOCKS, BalancedPath, solve
 from empirics.structural.tang_zhang._grid import Resolution
 from empirics.structural.tang_zhang._linear import PANEL, Linear, Sampler
-from empirics.structural.tang_zhang._parameters import PARAMETERS
+from empirics.structural.tang_zhang._parameters import CALIBRATIONS, PARAMETERS
 from empirics.structural.tang_zhang._series import UNITS, deviations, steady_levels
 
 _SOLVING = threading.RLock()
@@ -53,6 +53,7 @@ class TangZhang(StructuralModel):
     title = "Tang and Zhang (2021)"
     periods_per_year = 1
     parameters = PARAMETERS
+    named_calibrations = CALIBRATIONS
     about_shocks = "Each shock is of one standard deviation."
     counterpart = Counterpart("shocks", "bubble", {name: name for name in _COMPARED})
 

@@ -3,6 +3,18 @@
 import math
 
 from empirics.structural.model import Parameter as P
+from empirics.structural.model import Value
+
+CALIBRATIONS: dict[str, dict[str, Value]] = {
+    "proper": {
+        "initial_bubble": 6.0,
+        "entrant_shift": 0.0,
+        "fine_productivity_states": 21,
+        "fine_capital_points": 60,
+    }
+}
+"""A small bubble gives table 2's P/E ratios with no ceiling, and entrants as productive as
+incumbents make consumption positive. Small bubbles need 26 sizes, hence the coarser fine grid."""
 
 # fmt: off
 ECONOMY = (
@@ -35,6 +47,12 @@ ECONOMY = (
 )
 PARAMETERS = (
     *ECONOMY,
+    P("fixed_exit_rate", 0.0, "published",
+      "If positive, this share of firms exits each year and every project enters, whatever their "
+      "value; 0 lets them choose", (0, 0.5)),
+    P("calibration", "table1", "published",
+      "Table 1, or two changes to it that make the path a proper equilibrium",
+      choices=("table1", "proper")),
     P("shock_persistence", 0.5, "published", "Persistence of the three aggregate shocks, ρ_p",
       (0, 0.95), alias="rho_p"),
     P("bubble_volatility", 0.01, "assumed", "S.d. of innovations to p_b", (1e-6, 0.2)),

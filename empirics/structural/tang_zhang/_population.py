@@ -124,7 +124,7 @@ class Year:
     def bubble(self, producers: Population) -> Array:
         """Return the sum of the bubbles of surviving firms, by state."""
         total = producers.mass * self.decisions.stay * self.firms.grid.bubbles[:, None, None]
-        total[-1] += producers.excess
+        total[-1] += producers.excess * self.decisions.stay[-1]
         return total
 
     def totals(self, everyone: Population, mature: Population) -> dict[str, float]:

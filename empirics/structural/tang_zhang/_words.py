@@ -44,11 +44,20 @@ def missed_targets(calibration: pd.DataFrame) -> list[Caution]:
 def path_cautions(values: Any, state: pd.Series) -> list[Caution]:
     """Say where the balanced path, given by name in ``state``, is no proper equilibrium."""
     cautions = []
+    if values.calibration == "proper":
+        text = (
+            "This calibration is not the paper's. It makes a new firm's bubble small and entrants "
+            "as productive as incumbents. It gives up table 2's mean investment rate, and bubble "
+            "shocks move output far less than at table 1."
+        )
+        cautions.append(Caution(Code.ASSUMED, text))
     if state.consumption_to_output <= 0:
         text = (
             f"Consumption is {state.consumption_to_output:.1%} of output, so this path fails "
             "the paper's own equilibrium condition C > 0 (appendix B.3)."
         )
+        if values.calibration == "table1":
+            text += " calibration=proper meets it."
         cautions.append(Caution(Code.DEGENERATE, text))
     if state.get("bubble_leak", 0) > 1e-6:
         text = (

@@ -22,6 +22,7 @@ from studies.models.guerron_hirano_jinnai._report import (
     PARTIAL,
     annual_growth,
     impact_table,
+    mean_growth,
     simple_rental,
 )
 from studies.models.scoring import Computed
@@ -31,7 +32,17 @@ def scorecard(options: Options) -> pd.DataFrame:
     """Check Table 1 and the appendix's claims at the default parameters, on the chosen data."""
     model = GuerronHiranoJinnai()
     claims = _impact_claims(model) | _simple_claims(model) | _collapse_claims(model)
-    return scoring.score(PUBLISHED, claims | _dating_claims(model, options))
+    claims |= _growth_claim(model) | _dating_claims(model, options)
+    variants = {
+        f"{name}={value}": _growth_claim(model.replace(**{name: value}))
+        for name in ("birth", "burst")
+        for value in (0.01, 0.02)
+    }
+    return scoring.score(PUBLISHED, claims, variants=variants)
+
+
+def _growth_claim(model: GuerronHiranoJinnai) -> Computed:
+    return {"never_expected": mean_growth(model.without_bubbles()) > mean_growth(model)}
 
 
 def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
@@ -97,6 +108,7 @@ def _dating_claims(model: GuerronHiranoJinnai, options: Options) -> Computed:
     claims: Computed = {
         "two_episodes": len(spans(flags)) == 2 and flags["1999Q4"] and flags["2007Q2"],
         "gdp_gain": -stock["no_bubble_came"].iloc[-1],
+        "never_expected_data": stock["no_bubble_expected"].iloc[-1] > 0,
     }
     if "credit_ratio" in observed.ratios:
         fit = observed.fit(model, "credit_ratio")

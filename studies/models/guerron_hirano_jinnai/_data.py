@@ -10,16 +10,16 @@ from pydantic import Field
 
 from empirics.core.cautions import Caution, Code
 from empirics.core.checks import unknown_name
+from empirics.core.labels import label
 from empirics.core.panel import spell
-from empirics.plots.style import label
 from empirics.structural import GuerronHiranoJinnaiFit
 from empirics.structural.guerron_hirano_jinnai import GuerronHiranoJinnai
 from empirics.structural.guerron_hirano_jinnai.estimation import GROWTH, MIN_QUARTERS
 from empirics.structural.guerron_hirano_jinnai.measurement import Measurement
 from studies.inputs import loading
+from studies.inputs.frequencies import period
 from studies.inputs.loading import Inputs
 from studies.inputs.options import Options, StudyError
-from studies.inputs.recipes import period
 from studies.inputs.spec import Section
 
 SPEC = "guerron-hirano-jinnai"

@@ -41,7 +41,7 @@ def estimate(model: GuerronHiranoJinnai, options: Options) -> Report:
             model, main, draws=draws, chains=settings.chains, seed=options.seed, jobs=options.jobs,
             checkpoint=estimation.checkpoint(report, options, SPEC), progress=options.progress,
         )  # fmt: skip
-    report.cautions += fit.cautions()
+    report.cautions += [caution for caution in fit.cautions() if caution not in report.cautions]
     _describe_dates(fit, observed, report)
     _describe_counterfactuals(fit, observed, report)
     if settings.sensitivity:
@@ -90,7 +90,7 @@ def _describe_dates(fit: GuerronHiranoJinnaiFit, observed: Observed, report: Rep
     charts = [
         Chart("GDP growth", "% a quarter", fit.data[[GROWTH]]),
         Chart(f"{title} over GDP, less its trend", unit, fit.data[["ratio"]]),
-        fit.chart(f"Bubbly regime: {title}"),
+        fit.chart("bubbly", f"Bubbly regime: {title}"),
     ]
     for name in others:
         heading = f"Bubbly regime: {observed.title(name)}"
@@ -166,7 +166,7 @@ def reading(options: Options) -> Reading:
     running = {"seed": options.seed, "jobs": options.jobs, "progress": options.progress}
     fit = observed.fit(GuerronHiranoJinnai(), "stock_ratio", level=0.68, **running)
     chance = fit.probabilities["bubbly"]
-    lower, upper = (None, None) if options.draws == 0 else fit.band("bubbly")
+    lower, upper = (None, None) if options.draws == 0 else fit.bubbly_band
     cautions = [
         Caution(Code.STAND_IN, f"Stand-in for the Wilshire 5000: {observed.title('stock_ratio')}."),
         Caution(

@@ -44,6 +44,12 @@ def annual_growth(model: GuerronHiranoJinnai) -> np.ndarray:
     return 100 * (model.steady["growth"] ** 4 - 1)
 
 
+def mean_growth(model: GuerronHiranoJinnai) -> float:
+    """Return growth over the long run, in percent a year."""
+    bubbly = model.values.birth / (model.values.birth + model.values.burst)
+    return 100 * (np.prod(model.steady["growth"] ** (4 * np.array([1 - bubbly, bubbly]))) - 1)
+
+
 def _sweep(
     model: GuerronHiranoJinnai, name: str, values: np.ndarray, report: Report
 ) -> pd.DataFrame:
@@ -61,8 +67,8 @@ def _sweep(
             f"The curve along {name} omits {failed} of {len(values)} points with no steady state.",
         )
     columns = ["regime", "at", "annual_growth", "growth", "bubble", "capital_price", "stock_to_gdp"]
-    found = pd.concat(tables).reset_index()[columns] if tables else pd.DataFrame(columns=columns)
-    return found.rename(columns={"at": name})
+    curve = pd.concat(tables).reset_index()[columns] if tables else pd.DataFrame(columns=columns)
+    return curve.rename(columns={"at": name})
 
 
 def _describe_growth(model: GuerronHiranoJinnai, report: Report) -> None:
@@ -70,8 +76,7 @@ def _describe_growth(model: GuerronHiranoJinnai, report: Report) -> None:
     (calm, boom), never = annual_growth(model), annual_growth(model.without_bubbles())[0]
     vanishes, loosens = bubble_threshold(e), max(loose_threshold(e), 0)
     if steady.kind == "recurrent":
-        share = e.birth / (e.birth + e.burst)
-        mean = 100 * (np.prod(steady["growth"] ** (4 * np.array([1 - share, share]))) - 1)
+        mean = mean_growth(model)
         report.findings += [
             f"The economy grows by {boom:.2f}% a year in the bubbly regime, where the bubble is "
             f"{steady['bubble'][1]:.3f} of the capital stock, and by {calm:.2f}% in the "
@@ -126,8 +131,8 @@ def _plot_curves(curves: pd.DataFrame, along: str, xlabel: str, mark: float) -> 
     entries = {}
     for axes, (name, (title, unit)) in zip(axes_list, panels.items(), strict=True):
         for position, (regime, words) in enumerate(_CURVES.items()):
-            if len(own := curves[curves["regime"] == regime]):
-                (entries[words],) = axes.plot(own[along], own[name], **line(position))
+            if len(curve := curves[curves["regime"] == regime]):
+                (entries[words],) = axes.plot(curve[along], curve[name], **line(position))
         axes.axvline(mark, color="#999999", linewidth=0.6)
         axes.set(title=title, ylabel=unit, xlabel=xlabel)
     legend(figure, entries)

@@ -68,13 +68,13 @@ def describe_sensitivity(
     """Date each ratio again with one measurement choice changed at a time."""
     tasks = []
     for ratio in observed.ratios:
-        own = vars(observed.choices(ratio))
+        usual = vars(observed.choices(ratio))
         for words, change in _CHOICES.items():
             if change.get("log_ratio") and (observed.series[ratio] <= 0).any():
                 report.caution(
                     Code.FAILED, f"'{ratio}' is not positive, so it is not tried in logs."
                 )
-            elif not change or own | change != own:
+            elif not change or usual | change != usual:
                 tasks.append((ratio, words))
 
     def date(task: tuple[str, str]) -> GuerronHiranoJinnaiFit:
@@ -82,8 +82,8 @@ def describe_sensitivity(
 
     stage = "Varying the measurement"
     outcomes = run_tasks(date, tasks, jobs=options.jobs, progress=options.progress, stage=stage)
-    found = dict(zip(tasks, outcomes, strict=True))
-    chances = {key: outcome.probabilities["bubbly"] for key, outcome in found.items()}
+    fits = dict(zip(tasks, outcomes, strict=True))
+    chances = {key: outcome.probabilities["bubbly"] for key, outcome in fits.items()}
     table = pd.DataFrame(
         {
             "ratio": ratio,
@@ -93,7 +93,7 @@ def describe_sensitivity(
             "log_likelihood": outcome.log_likelihood,
             "no_bubble_came": round(outcome.smoothed["no_bubble_came"].iloc[-1], 6) + 0.0,
         }
-        for (ratio, words), outcome in found.items()
+        for (ratio, words), outcome in fits.items()
     )
     others = table[table["choice"] != _BASELINE]
     changed = int((~others["same_dates"]).sum())

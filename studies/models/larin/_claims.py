@@ -16,47 +16,60 @@ from studies.models.larin._moments import (
     model_moments,
     us_statistics,
 )
+from studies.models.scoring import Computed
 
-_SCORED_SAMPLES = 20
+_SCORED_SAMPLES = 8
+_SCORED_PATH = 100
+"""Years of each expected path. Against 300, no response moves by 0.0001 points."""
+_SURVIVAL = 0.4
+"""With elastic labour most histories with bubbles are no equilibrium, so more are drawn."""
 TABLES = {"inelastic": "table4", "elastic": "table5"}
 _AGGREGATES = ["capital", "output", "investment", "consumption"]
 
 
 def scorecard(options: Options) -> pd.DataFrame:
     """Check the steady states, the responses and Tables 3 to 5 at the published parameters."""
-    computed = _steady_claims() | _response_claims() | _episode_claims()
-    samples, remarks = _SCORED_SAMPLES, {}
-    for labour, table in TABLES.items():
-        moments = model_moments(Larin(labour=labour), samples, options)
-        computed |= keyed(
-            table, moments.table.set_index(["shocks", "variable", "statistic"])["mean"]
-        )
-        for shocks, count in moments.checks.query("dropped > 0")[["shocks", "dropped"]].to_numpy():
-            remarks[f"{table}_{shocks}_"] = (
-                f"{count} of {samples} samples are no equilibrium and are left out."
-            )
-    printed = model_moments(Larin(calibration="table2", new_bubble=0), samples, options).table
-    computed["printed_tfp_consumption"] = printed.set_index(["variable", "statistic"])["mean"][
-        "consumption", "relative_sd"
-    ]
-    change = {
-        name: computed[f"table4_both_consumption_{name}"]
-        - computed[f"table4_tfp_consumption_{name}"]
-        for name in ("relative_sd", "correlation")
-    }
-    computed["volatile_consumption"] = change["relative_sd"] > 0
-    computed["less_procyclical_consumption"] = change["correlation"] < 0
-    for key, statistic in {"elastic_volatile": "sd", "elastic_procyclical": "correlation"}.items():
-        computed[key] = all(
-            computed[f"table5_both_{name}_{statistic}"] > computed[f"table5_tfp_{name}_{statistic}"]
-            for name in ("consumption", "hours")
-        )
+    computed, remarks = _inelastic_table(options)
+    computed |= _steady_claims() | _inelastic_claims()
+    stated, stated_remarks = _elastic_claims("stated", options)
+    inverted, inverted_remarks = _elastic_claims("inverted", options)
+    computed |= stated | scoring.under("inverted", inverted)
+    remarks |= stated_remarks | scoring.under("inverted", inverted_remarks)
     try:
         computed |= keyed("table3", us_statistics(options)[0])
     except (DataError, StudyError) as error:
         remarks["table3_"] = str(error)
-
     return scored(computed, remarks)
+
+
+def _table(model: Larin, options: Options) -> tuple[Computed, dict[str, str]]:
+    """Return the cells of Table 4 or 5, and remarks on the samples that were left out."""
+    name = TABLES[model.values.labour]
+    more = round(_SCORED_SAMPLES / _SURVIVAL) if model.values.labour == "elastic" else None
+    moments = model_moments(model.replace(path_length=_SCORED_PATH), _SCORED_SAMPLES, options, more)
+    remarks = {
+        f"{name}_{row.shocks}_": f"{row.dropped} of {row.samples} samples are no equilibrium and "
+        "are left out."
+        for row in moments.checks.query("dropped > 0").itertuples()
+    }
+    means = moments.table.set_index(["shocks", "variable", "statistic"])["mean"]
+    return keyed(name, means), remarks
+
+
+def _bubbles_add(cells: Computed, table: str, statistic: str) -> float:
+    """Return the change that bubbles make to a statistic; NaN if no sample was an equilibrium."""
+    return cells.get(f"{table}_both_{statistic}", np.nan) - cells[f"{table}_tfp_{statistic}"]
+
+
+def _inelastic_table(options: Options) -> tuple[Computed, dict[str, str]]:
+    cells, remarks = _table(Larin(), options)
+    as_printed = _table(Larin(calibration="table2", new_bubble=0), options)[0]
+    return cells | {
+        "printed_tfp_consumption": as_printed["table4_tfp_consumption_relative_sd"],
+        "volatile_consumption": _bubbles_add(cells, "table4", "consumption_relative_sd") > 0,
+        "less_procyclical_consumption": _bubbles_add(cells, "table4", "consumption_correlation")
+        < 0,
+    }, remarks
 
 
 def scored(computed: dict[str, float], remarks: dict[str, str] | None = None) -> pd.DataFrame:
@@ -87,45 +100,64 @@ def _steady_claims() -> dict[str, float]:
     }
 
 
-def _response_claims() -> dict[str, float]:
-    models = {labour: Larin(labour=labour, new_bubble=0) for labour in TABLES}
-    inelastic, elastic = (
-        100 * np.expm1(model.impulse_responses(30).paths("tfp") / 100) for model in models.values()
-    )
-    impact, left = inelastic.loc[0], inelastic.loc[20] / inelastic.max()
-    amplified = elastic.abs().max() > inelastic.abs().max().reindex(elastic.columns)
-    interest = models["inelastic"].extended_path([False], 1)["gross_return"][0]
-    return {
+def _after_tfp_shock(model: Larin) -> pd.DataFrame:
+    """Return percent deviations in the economy without bubbles."""
+    return 100 * np.expm1(model.without_bubbles().impulse_responses(30).paths("tfp") / 100)
+
+
+def _boom_and_bust(episode: pd.DataFrame, labour: str) -> Computed:
+    """Compare the last optimistic year with the year before the bubble, and with the last year."""
+    names = [name for name in _AGGREGATES if name != "output" or labour == "inelastic"]
+    before, peak, after = (episode.loc[year, names] for year in (START - 1, BURST - 1, END - 1))
+    return {f"{labour}_boom": (peak > before).all(), f"{labour}_bust": (after < peak).all()}
+
+
+def _inelastic_claims() -> Computed:
+    calm = Larin(new_bubble=0)
+    path = _after_tfp_shock(calm)
+    impact = path.loc[0]
+    left = path.loc[20] / path.max()
+    interest = calm.extended_path([False], 1)["gross_return"][0]
+    return _boom_and_bust(episode_path(Larin()), "inelastic") | {
         "tfp_timing": impact["wage"] > 0
-        and interest > steady_values(models["inelastic"])["return_productive"]
-        and abs(impact["capital"]) < 1e-6 < inelastic["capital"][1],
+        and interest > steady_values(calm)["return_productive"]
+        and abs(impact["capital"]) < 1e-6 < path["capital"][1],
         "tfp_slow": left["consumption"] > left[["gdp", "investment"]].max(),
-        "elastic_tfp_years": (elastic["consumption"] < 0).sum(),
-        "elastic_tfp_larger": amplified[["gdp", "investment"]].all(),
-        "elastic_tfp_flatter": not amplified["consumption"],
-        "tfp_output": inelastic["gdp"][0],
-        "tfp_consumption": inelastic["consumption"].max(),
+        "tfp_output": impact["gdp"],
+        "tfp_consumption": path["consumption"].max(),
         "tfp_investment": impact["investment"] > 8,
-        "elastic_tfp_consumption": elastic["consumption"][0],
-        "elastic_tfp_hump": elastic["gdp"].max() > elastic["gdp"][0],
-        "elastic_tfp_capital": amplified["capital"],
     }
 
 
-def _episode_claims() -> dict[str, float]:
-    """Compare the last optimistic year with the year before the bubble, and with the last year."""
-    claims, episodes = {}, {labour: episode_path(Larin(labour=labour)) for labour in TABLES}
-    for labour, episode in episodes.items():
-        names = [name for name in _AGGREGATES if name != "output" or labour == "inelastic"]
-        before, peak, after = (episode.loc[year, names] for year in (START - 1, BURST - 1, END - 1))
-        claims[f"{labour}_boom"] = (peak > before).all()
-        claims[f"{labour}_bust"] = (after < peak).all()
-    elastic = episodes["elastic"]
-    after, sd = elastic.loc[BURST - 1 :, ["hours", "output"]], elastic.std()
-    return claims | {
+def _elastic_claims(euler: str, options: Options) -> tuple[Computed, dict[str, str]]:
+    """Check section 4 under one form of the Euler equation. Also return remarks."""
+    model = Larin(labour="elastic", euler=euler)
+    claims, remarks = _table(model, options)
+    for key, statistic in {"elastic_volatile": "sd", "elastic_procyclical": "correlation"}.items():
+        claims[key] = all(
+            _bubbles_add(claims, "table5", f"{name}_{statistic}") > 0
+            for name in ("consumption", "hours")
+        )
+
+    path = _after_tfp_shock(model)
+    amplified = path.abs().max() > _after_tfp_shock(Larin()).abs().max().reindex(path.columns)
+    claims |= {
+        "elastic_tfp_years": (path["consumption"] < 0).sum(),
+        "elastic_tfp_larger": amplified[["gdp", "investment"]].all(),
+        "elastic_tfp_flatter": not amplified["consumption"],
+        "elastic_tfp_consumption": path["consumption"][0],
+        "elastic_tfp_hump": path["gdp"].max() > path["gdp"][0],
+        "elastic_tfp_capital": amplified["capital"],
+    }
+
+    episode = episode_path(model)
+    after = episode.loc[BURST - 1 :, ["hours", "output"]]
+    sd = episode.std()
+    claims |= _boom_and_bust(episode, "elastic") | {
         "elastic_bust_hours": (after.diff().loc[BURST] > 0).all(),
         "elastic_bust_later": (after.iloc[-1] < after.max()).all(),
         "elastic_ranking": sd[["consumption", "hours"]].max()
         < sd["output"]
         < sd[["capital", "investment"]].min(),
     }
+    return claims, remarks

@@ -40,8 +40,13 @@ class Moments:
     failures: list[str]
 
 
-def model_moments(model: Larin, samples: int, options: Options) -> Moments:
-    """Simulate with TFP shocks, bubble shocks and both, leaving out any that are switched off."""
+def model_moments(
+    model: Larin, samples: int, options: Options, bubbly_samples: int | None = None
+) -> Moments:
+    """Simulate with TFP shocks, bubble shocks and both, leaving out any that are switched off.
+
+    ``bubbly_samples`` replaces ``samples`` where there are bubble shocks.
+    """
     v = model.values
     variables = ["output", "consumption", "investment"] + ["hours"] * (v.labour == "elastic")
     economies = {}
@@ -51,7 +56,6 @@ def model_moments(model: Larin, samples: int, options: Options) -> Moments:
         economies["bubble"] = model.replace(tfp_volatility=0.0)
     if len(economies) == 2:
         economies["both"] = model
-    seeds = generator(options.seed).integers(2**31, size=samples).tolist()
 
     def draw(task: tuple[Larin, int]) -> pd.DataFrame | str:
         try:
@@ -64,16 +68,18 @@ def model_moments(model: Larin, samples: int, options: Options) -> Moments:
 
     rows, checks, failures = [], [], []
     for shocks, economy in economies.items():
+        count = samples if shocks == "tfp" else bubbly_samples or samples
+        seeds = generator(options.seed).integers(2**31, size=count).tolist()
         tasks = [(economy, seed) for seed in seeds]
         stage = f"Samples with {shocks} shocks"
         outcomes = run_tasks(draw, tasks, jobs=options.jobs, progress=options.progress, stage=stage)
         paths = [path for path in outcomes if not isinstance(path, str)]
         if reasons := [reason for reason in outcomes if isinstance(reason, str)]:
             failures.append(
-                f"With {shocks} shocks, {len(reasons)} of {samples} samples are left out of the "
+                f"With {shocks} shocks, {len(reasons)} of {count} samples are left out of the "
                 f"statistics. The first: {reasons[0]}"
             )
-        checks.append({"shocks": shocks, "samples": samples, "dropped": len(reasons)})
+        checks.append({"shocks": shocks, "samples": count, "dropped": len(reasons)})
         if not paths:
             continue
         checks[-1] |= _worst(pd.concat(paths))

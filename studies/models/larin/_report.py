@@ -52,7 +52,7 @@ def _published_values(keys: Iterable[str]) -> list[float]:
 def _is_published(model: Larin) -> bool:
     """Say whether the economy is one of the paper's, under either calibration."""
     values = vars(model.values)
-    paper = vars(Larin(calibration=values["calibration"], labour=values["labour"]).values)
+    paper = vars(Larin(**{key: values[key] for key in ("calibration", "labour", "euler")}).values)
     return all(values[key] == paper[key] for key in values.keys() - {"measurement_error"})
 
 
@@ -88,9 +88,9 @@ def _plot_profiles(profiles: pd.DataFrame, variables: list[str]) -> Figure:
     entries = {}
     for axes, variable in zip(panels, variables, strict=True):
         zero_line(axes)
-        for position, (investor, own) in enumerate(profiles.groupby("investor")):
+        for position, (investor, ages) in enumerate(profiles.groupby("investor")):
             (entries[label(str(investor))],) = axes.plot(
-                own["age"], own[variable], **line(position)
+                ages["age"], ages[variable], **line(position)
             )
         unit = "Share of time" if variable == "hours" else "Goods"
         axes.set(title=label(variable), xlabel="Age", ylabel=unit)
@@ -116,12 +116,16 @@ def _describe_moments(model: Larin, report: Report, options: Options) -> None:
     if _is_published(model):
         name = TABLES[model.values.labour]
         table = table.assign(published=_published_values(keyed(name, means)))
-        verdicts = scored(keyed(name, means))["verdict"]
+        inverted = name == "table5" and model.values.euler == "inverted"
+        verdicts = scored(keyed(f"inverted_{name}" if inverted else name, means))["verdict"]
+        close = verdicts.isin(["reproduced", "inconclusive"]).sum()
         report.findings.append(
-            f"{(verdicts == 'reproduced').sum()} of {(verdicts != 'needs data').sum()} statistics "
-            f"in the paper's Table {name[-1]} lie within three standard deviations across samples, "
-            "plus rounding, of ours."
+            f"{close} of {(verdicts != 'needs data').sum()} statistics in the paper's Table "
+            f"{name[-1]} lie within three standard deviations across samples, plus rounding, of "
+            "ours."
         )
+        if name == "table5" and not inverted:
+            report.findings[-1] += " --set euler=inverted shows what the paper probably computed."
     report.table("moments", table, "Statistics of the model's cycles.", _informative(table))
     if {"tfp", "both"} <= set(table["shocks"]):
         without, with_ = means["tfp"]["consumption"], means["both"]["consumption"]

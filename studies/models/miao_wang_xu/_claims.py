@@ -9,7 +9,13 @@ from studies.inputs.options import Options
 from studies.models import scoring
 from studies.models.miao_wang_xu import PUBLISHED
 from studies.models.miao_wang_xu._data import load
-from studies.models.miao_wang_xu._data_claims import data_claims, market_claims, table_3
+from studies.models.miao_wang_xu._data_claims import (
+    data_claims,
+    market_claims,
+    rival_tables,
+    table_3,
+)
+from studies.models.miao_wang_xu._rivals import recovered_rivals
 from studies.models.miao_wang_xu._variances import variance_table
 from studies.models.scoring import Computed
 
@@ -33,8 +39,8 @@ def model_claims(model: MiaoWangXu) -> Computed:
     impact = model.impulse_responses(0).estimate.isel(horizon=0).to_pandas()
 
     def moves(shock: str, up: str = "", down: str = "") -> bool:
-        own = impact.loc[shock]
-        return bool((own[up.split()] > 0).all() and (own[down.split()] < 0).all())
+        moved = impact.loc[shock]
+        return bool((moved[up.split()] > 0).all() and (moved[down.split()] < 0).all())
 
     passing, sentiment = impact.loc["transitory_tfp"].abs(), impact.loc["sentiment"].abs()
     cheaper, tfp = "marginal_q investment_price stock_price", impact.loc["permanent_tfp"]
@@ -69,6 +75,7 @@ def model_claims(model: MiaoWangXu) -> Computed:
         **_table_4(model),
         **table_3("baseline", model.moments(paper_output=True)),
         "true_output_sd": model.moments()["sd"][0],
+        **scoring.under("recovered", rival_tables(recovered_rivals())),
     }
 
 

@@ -10,8 +10,8 @@ from pydantic import Field
 from empirics.core.cautions import Caution, Code
 from empirics.core.panel import spell
 from studies.inputs import loading
+from studies.inputs.frequencies import period
 from studies.inputs.options import Options, StudyError
-from studies.inputs.recipes import period
 from studies.inputs.spec import Section, Spec, load_spec
 
 SPEC = "miao-wang-xu"
@@ -74,15 +74,13 @@ def _without_liu_wang_zha(spec: Spec) -> tuple[Spec, list[Caution]]:
 def load(options: Options) -> EstimationData:
     """Build the panel of the built-in spec, the user's spec or the user's panel."""
     spec = load_spec(SPEC, options.spec, options.spec_text)
-    if spec.study not in (None, "miao-wang-xu"):
-        raise StudyError(f"{spec._place} is a spec for '{spec.study}', not for 'miao-wang-xu'.")
     cautions: list[Caution] = []
     settings = spec.settings_as(EstimationSettings)
     if options.panel:
         inputs = loading.load(SPEC, options)
     else:
         if spec.frequency != "quarterly":
-            raise StudyError(f'{spec._place}: this model needs frequency = "quarterly".')
+            raise StudyError(f'{spec.place}: this model needs frequency = "quarterly".')
         start, end = options.start or spec.start, options.end or spec.end or "latest"
         if (
             not settings.liu_wang_zha

@@ -1,17 +1,20 @@
 """The numbers and claims of Miao, Wang and Xu (2012) about US data and their estimates."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from data_sources import MissingSeriesError
 from empirics.core.cautions import Caution, collecting
 from empirics.structural import History, MiaoWangXu, MiaoWangXuFit
-from empirics.structural.miao_wang_xu.parameters import VERSIONS
-from studies.inputs.library import source_of
+from empirics.structural.miao_wang_xu.parameters import RIVALS, VERSIONS
 from studies.inputs.options import Options
+from studies.inputs.sources import source_of
 from studies.models import estimation, scoring
 from studies.models.miao_wang_xu import PUBLISHED, _history
 from studies.models.miao_wang_xu._data import EstimationData
+from studies.models.miao_wang_xu._rivals import growth_from_ist, recovered_rivals
 from studies.models.miao_wang_xu._variances import variance_table
 from studies.models.scoring import Computed
 
@@ -44,15 +47,37 @@ def table_3(row: str, moments: pd.DataFrame) -> Computed:
     )
 
 
-def _table_5(fits: dict[str, MiaoWangXuFit]) -> Computed:
-    paper, found, credit = scoring.load(PUBLISHED)["table_5"], {}, []
-    for version in VERSIONS[1:]:
-        ours = variance_table(fits[version].model, paper[version], paper["quarters"])
-        credit.append(ours.loc["investment", "credit"].iloc[1:])
+def rival_tables(rivals: Mapping[str, MiaoWangXu]) -> Computed:
+    """Check Tables 3 and 5 for the two rival versions, given by name."""
+    paper = scoring.load(PUBLISHED)["table_5"]
+    claims, credit = {}, {}
+    for version, model in rivals.items():
+        claims |= table_3(version, model.moments(paper_output=True))
+        shares = variance_table(model, paper[version], paper["quarters"])
+        credit[version] = shares.loc["investment", "credit"].iloc[1:]
         for name, printed in paper[version].items():
-            gaps = ours.loc[name, paper["shocks"]].to_numpy() - printed
-            found[f"table_5_{version}_{name}"] = np.abs(gaps).max()
-    return found | {"table_5_credit": (credit[1] > credit[0]).all()}
+            gaps = shares.loc[name, paper["shocks"]].to_numpy() - printed
+            claims[f"table_5_{version}_{name}"] = np.abs(gaps).max()
+    return claims | {"table_5_credit": (credit["no_bubble"] > credit["no_sentiment"]).all()}
+
+
+def _evidence(fits: Mapping[str, MiaoWangXuFit]) -> Computed:
+    """Section 6.2's marginal likelihoods."""
+    laplace = {version: fit.run.mode.laplace for version, fit in fits.items()}
+    ranked = laplace["baseline"] > laplace["no_bubble"] > laplace["no_sentiment"]
+    return {f"laplace_{version}": value for version, value in laplace.items()} | {"ranking": ranked}
+
+
+def _figure_14(data: EstimationData) -> Computed:
+    actual = _history.levels(data.panel).diff(4)
+    worst = actual.loc["2008":, "investment"].idxmin()
+    claims = {}
+    for version, alone in growth_from_ist(data).items():
+        misfit = (alone - actual).std() > actual.std()
+        share = alone.loc[worst, "investment"] / actual.loc[worst, "investment"]
+        claims[f"figure_14_{version}_misfit"] = misfit[["investment", "investment_price"]].all()
+        claims[f"figure_14_{version}_recession"] = share < 0.5
+    return claims
 
 
 def _growth(panel: pd.DataFrame, history: History) -> Computed:
@@ -75,9 +100,12 @@ def _episodes(data: EstimationData, history: History) -> Computed:
     alone = 100 * _history.levels(history.counterfactual("sentiment")).diff(4) / actual
 
     def shares(first: str, last: str) -> pd.DataFrame:
-        own, total = parts.loc[first:last], actual.loc[first:last]
+        by_shock, total = parts.loc[first:last], actual.loc[first:last]
         return pd.DataFrame(
-            {name: own[name].apply(total[name].cov) / total[name].var() for name in _history.SHOWN}
+            {
+                name: by_shock[name].apply(total[name].cov) / total[name].var()
+                for name in _history.SHOWN
+            }
         )
 
     both = internet, recession = [shares(*dates) for dates in data.settings.episodes.values()]
@@ -99,12 +127,12 @@ def _figure_10(data: EstimationData, history: History, seed: int) -> Computed:
         for panel in (data.panel, history.counterfactual("sentiment"))
     )
     real = ["investment", "consumption"]
-    found = {
+    claims = {
         f"var_{when}_{name}": 100 * sizes[name] / sizes["stock_price"]
         for when, sizes in {"impact": actual.loc[0], "peak": actual.max()}.items()
         for name in real
     }
-    return found | {
+    return claims | {
         "var_hours": actual["hours"][0] > 0,
         "var_comparable": (alone.max() / actual.max())[real].between(0.5, 2).all(),
     }
@@ -118,25 +146,30 @@ def data_claims(data: EstimationData, options: Options) -> tuple[Computed, list[
         # Table 2's rows say so instead.
         fits = {
             version: MiaoWangXu(version=version).fit(
-                data.panel, draws=count, random_starts=0, seed=options.seed, jobs=options.jobs,
+                data.panel,
+                draws=count,
+                random_starts=0,
+                seed=options.seed,
+                jobs=options.jobs,
                 progress=options.progress,
             )
             for version, count in draws.items()
-        }  # fmt: skip
+        }
     history, table_2 = fits["baseline"].history, fits["baseline"].parameters.set_index("parameter")
-    laplace = {v: fit.mdd.set_index("method")["log_mdd"]["laplace"] for v, fit in fits.items()}
-    found = {
+    nearest = {
+        version: model.at_nearest_peak(data.panel) for version, model in recovered_rivals().items()
+    }
+    claims = {
         **table_3("data", _history.data_moments(data.panel)),
         **{f"{column}_{name}": value for (name, column), value in table_2.stack().items()},
-        **{f"laplace_{version}": value for version, value in laplace.items()},
-        "ranking": laplace["baseline"] > laplace["no_bubble"] > laplace["no_sentiment"],
-        **_table_5(fits),
+        **_evidence(fits),
+        **scoring.under("nearest", _evidence(fits | nearest)),
+        **rival_tables({version: fits[version].model for version in RIVALS}),
         **_growth(data.panel, history),
         **_episodes(data, history),
         **_figure_10(data, history, options.seed),
+        **_figure_14(data),
     }
-    for version in VERSIONS[1:]:
-        found |= table_3(version, fits[version].model.moments(paper_output=True))
     if (survey := _history.consumer_sentiment(data)) is not None:
-        found["consumer_sentiment"] = history.processes["sentiment"].corr(survey)
-    return scoring.printed(PUBLISHED, found), fits["baseline"].sampling_cautions()
+        claims["consumer_sentiment"] = history.processes["sentiment"].corr(survey)
+    return scoring.printed(PUBLISHED, claims), fits["baseline"].sampling_cautions()

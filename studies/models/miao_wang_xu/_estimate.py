@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from empirics.core.cautions import Code
+from empirics.core.labels import label
 from empirics.errors import EmpiricsError
 from empirics.plots.responses import plot_responses
-from empirics.plots.style import label
 from empirics.structural import MiaoWangXuFit
 from empirics.structural.miao_wang_xu import MiaoWangXu
 from empirics.structural.miao_wang_xu.parameters import SHOCKS, VERSIONS, table_2_priors
@@ -17,6 +17,7 @@ from studies.models import estimation, scoring
 from studies.models.miao_wang_xu import PUBLISHED
 from studies.models.miao_wang_xu import _history as history
 from studies.models.miao_wang_xu._data import EstimationData, load
+from studies.models.miao_wang_xu._rivals import add_ist_alone
 from studies.models.miao_wang_xu._variances import add_variances
 from studies.monitor.readings import Reading, refuse_other_data
 from studies.report.content import Report
@@ -72,7 +73,8 @@ def _add_versions(
     if others:
         report.text(
             "The other versions' estimates and variance decompositions (Table 5) are in tables/. "
-            "On US data they have several peaks, and the highest lie on bounds of the parameters."
+            "On US data they have several peaks. The highest lie on bounds of the parameters, and "
+            "lower ones, driven by investment-specific shocks, resemble the paper's."
         )
     moments = {"data": history.data_moments(fits[main].history.counterfactual(*SHOCKS))}
     moments |= {version: fit.model.moments(paper_output=True) for version, fit in fits.items()}
@@ -104,25 +106,25 @@ def _beside_table_2(fit: MiaoWangXuFit, report: Report) -> pd.DataFrame:
 def estimate(model: MiaoWangXu, options: Options) -> Report:
     """Estimate the model and its two alternatives. Parameters that were set are held fixed."""
     data, version = load(options), model.values.version
-    settings, found = data.settings, data.inputs
+    settings, inputs = data.settings, data.inputs
     draws = estimation.chain_draws(options, settings.draws)
     report = Report(
         "estimate",
         f"{model.title}, estimated",
-        f"{found.spec.title}, {found.sample}",
-        cautions=list(found.cautions),
-        inputs=found.origins,
+        f"{inputs.spec.title}, {inputs.sample}",
+        cautions=list(inputs.cautions),
+        inputs=inputs.origins,
         settings={
             "model": "miao-wang-xu",
             "set": changes_of(model),
-            "sample": found.sample,
+            "sample": inputs.sample,
             "seed": options.seed,
             **settings.model_dump(),
             "draws": draws,
-            "spec": found.spec.model_dump(exclude_defaults=True),
+            "spec": inputs.spec.model_dump(exclude_defaults=True),
         },
     )
-    report.table("panel", found.panel)
+    report.table("panel", inputs.panel)
     fits = {version: (fit := _fit(model, data, report, options, draws))}
     for other in [name for name in VERSIONS if settings.compare and name != version]:
         try:
@@ -150,9 +152,11 @@ def estimate(model: MiaoWangXu, options: Options) -> Report:
     add_variances(fit.model, report, " at the mode")
     report.table("steady_state", fit.model.steady_state())
     _add_versions(fits, data, report, as_published)
+    if settings.compare:
+        add_ist_alone(fit.history.counterfactual(*SHOCKS), data, report)
     paper = _beside_table_2(fit, report) if as_published else None
     estimation.add_posterior(report, fit, paper)
-    report.cautions += fit.cautions()
+    report.cautions += [caution for caution in fit.cautions() if caution not in report.cautions]
     return report
 
 

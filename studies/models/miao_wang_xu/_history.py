@@ -16,8 +16,8 @@ from empirics.responses import Responses
 from empirics.structural import MiaoWangXuFit
 from empirics.structural.miao_wang_xu.history import History
 from empirics.structural.miao_wang_xu.parameters import SHOCKS
-from empirics.var import bootstrap
-from studies.inputs.recipes import period
+from empirics.var.estimation import Estimation
+from studies.inputs.frequencies import period
 from studies.models.miao_wang_xu._data import EstimationData
 from studies.report.content import Report
 
@@ -59,7 +59,8 @@ def stock_price_shock(observed: pd.DataFrame, data: EstimationData, seed: int) -
     """Return Figure 10's responses: a Sims-Zha VAR in log levels, with the stock price first."""
     values, lags = levels(observed)[SHOWN].to_numpy(), data.settings.lags
     used = used_rows(observed.index, lags, data.excluded)
-    models = bootstrap.sampler(values, lags, used, "posterior", seed, 1)((0, _VAR_DRAWS))
+    sampler = Estimation(values, lags, used).sampler("posterior", seed, 1, _VAR_DRAWS)
+    models = sampler((0, _VAR_DRAWS)).estimate
     impact = models.covariance[..., :1] / np.sqrt(models.covariance[..., :1, :1])
     paths = algebra.propagate(models.slopes, impact, _VAR_HORIZON)[:, :, : len(SHOWN)]
     draws = paths.transpose(0, 3, 2, 1)

@@ -14,11 +14,29 @@ from studies.models.ms_olg._data_claims import data_scorecard
 from studies.models.ms_olg._scenarios import YEARS, extremes, solved_scenarios
 from studies.models.scoring import Computed
 
+_OTHER_ASSUMPTIONS: dict[str, dict[str, float]] = {
+    "updating_share=0.2": {"updating_share": 0.2},
+    "updating_share=0.5": {"updating_share": 0.5},
+    "leaning_high=0.1": {"leaning_high": 0.1},
+    "section 3.5's order of the transition probabilities": {
+        "high_to_low": 0.4205,
+        "low_to_high": 0.1834,
+    },
+}
 
-def model_scorecard() -> pd.DataFrame:
-    """Check the claims of section 3 at the default parameters. No data are used."""
+
+def model_scorecard(vary: bool = False) -> pd.DataFrame:
+    """Check the claims of section 3 at the default parameters. No data are used.
+
+    With ``vary``, the responses are also checked at other values of what is assumed.
+    """
     model = MsOlg()
-    return scoring.score(PUBLISHED, _steady_claims(model) | _response_claims(model))
+    variants = {
+        words: _response_claims(model.replace(**changes))
+        for words, changes in (_OTHER_ASSUMPTIONS if vary else {}).items()
+    }
+    claims = _steady_claims(model) | _response_claims(model)
+    return scoring.score(PUBLISHED, claims, variants=variants)
 
 
 def _steady_claims(model: MsOlg) -> Computed:
@@ -62,7 +80,8 @@ def _response_claims(model: MsOlg) -> Computed:
     return {
         "no_leaning_fades": left["no_leaning"] < left["benchmark"],
         "no_smoothing": all(abs(quick[name]) < abs(base[name]) for name in quick),
-        "high_credible_exit": high["high_credible"]["gdp"][YEARS] > high["benchmark"]["gdp"][YEARS],
+        "high_credible_exit": "high_credible" in high
+        and high["high_credible"]["gdp"][YEARS] > high["benchmark"]["gdp"][YEARS],
         "recession": base.gdp < low["gdp"] < 0,
         "deflation": base.inflation < low["inflation"] < 0,
         "rates_rise": bool(((rates[0] > rates[1]) & (rates[1] > 0)).all()),
@@ -82,4 +101,4 @@ def _response_claims(model: MsOlg) -> Computed:
 
 def scorecard(options: Options) -> pd.DataFrame:
     """Check the paper: its claims about US data, then those about the model."""
-    return pd.concat([data_scorecard(options), model_scorecard()], ignore_index=True)
+    return pd.concat([data_scorecard(options), model_scorecard(vary=True)], ignore_index=True)

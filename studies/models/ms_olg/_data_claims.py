@@ -1,34 +1,42 @@
 """The claims of Ciccarone et al. (2023, sections 2 and 3.4, appendices B to F) about US data."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from empirics.structural import MsOlg
-from empirics.switching import Regimes, SwitchingSVAR
+from empirics.switching import Regimes
+from empirics.switching.lasting import lasting_paths, shares_at_median
 from empirics.var import VAR
 from studies.inputs import loading
 from studies.inputs.options import Options
 from studies.models import scoring
 from studies.models.ms_olg import PUBLISHED_SVAR
-from studies.models.ms_olg._estimate import finance_transition, match_svar
+from studies.models.ms_olg._estimate import (
+    degeneracy,
+    finance_transition,
+    match_svar,
+    with_estrella,
+)
 from studies.models.scoring import Computed
 from studies.regimes import command as regimes
 
 _HIGH, _LOW = "high_finance", "low_finance"
 _LOGS = ("gdp", "dividend", "price", "price_dividend", "gap")
 """Table 1 gives these in natural logs."""
+_JOINT_SPELLS = {"joint_seventies": ("1970", "1975"), "joint_crisis": ("2008", "2009")}
 _REAL = ["gdp", "dividend"]
 
 
-def _densities(fitted: regimes.Fitted, units: dict[str, float]) -> Computed:
+def _densities(fitted: regimes.FittedRegimes, units: dict[str, float]) -> Computed:
     """Table B1, in the units nearest to the paper's: multiplying a column by c costs T log c."""
     shift = -len(fitted.result.probabilities) * np.log(list(units.values())).sum()
     mdd = {name: result.mdd["log_mdd"].iloc[0] + shift for name, result in fitted.results.items()}
     every = pd.concat(result.mdd for result in fitted.results.values())
-    found = {f"{row.method}_{row.model}": row.log_mdd + shift for row in every.itertuples()}
-    return found | {
+    return {
+        **{f"{row.method}_{row.model}": row.log_mdd + shift for row in every.itertuples()},
         **{f"mdd_{name}": value for name, value in mdd.items()},
         "switching_wins": min(mdd, key=lambda name: mdd[name]) == "linear",
         "three_variances": mdd["3v"] > mdd["2v"],
@@ -41,28 +49,41 @@ def _densities(fitted: regimes.Fitted, units: dict[str, float]) -> Computed:
 
 def _dates(result: Regimes, spells: dict[str, list[str]]) -> Computed:
     chances = result.probabilities
-    found = {key: chances[regime].loc[a:b].mean() > 0.5 for key, (regime, a, b) in spells.items()}
-    for key, years in {
-        "joint_seventies": ("1970", "1975"),
-        "joint_crisis": ("2008", "2009"),
-    }.items():
-        found[key] = chances.loc[slice(*years), [_HIGH, "high_variance"]].mean().min() > 0.5
-    return found
+    claims = {key: chances[regime].loc[a:b].mean() > 0.5 for key, (regime, a, b) in spells.items()}
+    for key, years in _JOINT_SPELLS.items():
+        claims[key] = chances.loc[slice(*years), [_HIGH, "high_variance"]].mean().min() > 0.5
+    return claims
+
+
+def _table_1_rows(series: Mapping[str, Any]) -> dict[str, Any]:
+    """Return Table 1's rows, in its units, from the panel's variables and the gap."""
+    rows = {
+        **series,
+        "equity_return": series["price"].diff(),
+        "real_rate": series["policy_rate"] - series["inflation"],
+        "price_dividend": series["price"] - series["dividend"],
+        "gap_change": series["gap"].diff(),
+    }
+    return {name: values / 100 if name in _LOGS else values for name, values in rows.items()}
 
 
 def _moments(result: Regimes) -> Computed:
-    table = result.moments.set_index(["variable", "regime"])
-    table = table.div([100 if name in _LOGS else 1 for name, _ in table.index], axis=0)
-    mean, std = table["mean"].unstack(), table["std"].unstack()
-    found: Computed = {}
-    for name in mean.index:
-        found[f"lead_{name}"] = lead = mean[_HIGH][name] - mean[_LOW][name]
-        found[f"higher_{name}"] = lead > 0
-        found[f"steadier_{name}"] = std[_HIGH][name] < std[_LOW][name]
-        for regime in ("all", _HIGH, _LOW):
-            found[f"mean_{regime}_{name}"] = mean[regime][name]
-            found[f"std_{regime}_{name}"] = std[regime][name]
-    return found
+    """Table 1: the data, and the median over draws of each regime's moments while it lasts."""
+    claims: Computed = {}
+    data = result.model.panel.assign(gap=result.decomposition["gap"])
+    for name, values in _table_1_rows(dict(data.items())).items():
+        claims |= {f"mean_all_{name}": values.mean(), f"std_all_{name}": values.std()}
+    for regime, paths in lasting_paths(result).items():
+        rows = _table_1_rows(paths)
+        for name, values in rows.items():
+            claims[f"mean_{regime}_{name}"] = values.mean().median()
+            claims[f"std_{regime}_{name}"] = values.std().median()
+    for name in rows:
+        lead = claims[f"mean_{_HIGH}_{name}"] - claims[f"mean_{_LOW}_{name}"]
+        claims[f"lead_{name}"] = lead
+        claims[f"higher_{name}"] = lead > 0
+        claims[f"steadier_{name}"] = claims[f"std_{_HIGH}_{name}"] < claims[f"std_{_LOW}_{name}"]
+    return claims
 
 
 def _responses(result: Regimes) -> Computed:
@@ -89,9 +110,9 @@ def _appendices(result: Regimes, linear: Regimes) -> Computed:
     joint = result.joint_responses
     peaks = {regime: joint.paths(regime=regime)["gdp"].abs().max() for regime in joint.regimes}
     shares = {
-        f"fevd_{row.regime.partition('_')[0]}_{row.variable}_{row.horizon}": 100 * row.share
-        for row in result.variance_shares.itertuples()
-        if row.regime.endswith("low_variance")
+        f"fevd_{regime.partition('_')[0]}_{name}_{horizon}": 100 * share
+        for regime, table in shares_at_median(result).items()
+        for (horizon, name), share in table.stack().items()
     }
     return shares | {
         "linear_weaker": plain["fundamental"][0] < abs(high["fundamental"][0]),
@@ -106,32 +127,32 @@ def _appendices(result: Regimes, linear: Regimes) -> Computed:
     }
 
 
-def _notes(data: loading.Inputs, model: SwitchingSVAR, options: Options) -> Computed:
-    """Notes 11 and 17, each of which takes another estimate."""
-
-    def refit(**settings: object) -> Regimes:
-        spec = data.spec.model_copy(update={"settings": settings})
-        return regimes.fit(options.under("Notes"), data=replace(data, spec=spec)).result
-
+def _notes(restricted: Regimes, shorter: Regimes) -> Computed:
+    """Notes 11 and 17. ``shorter`` has three lags."""
+    model = restricted.model
     chosen = VAR(model.panel, model.lags).fit().lag_selection().set_index("criterion")["lags"]
-    shorter = _responses(refit(lags=3))
-    estrella = refit(exclusions=[{"equation": "inflation", "variable": "policy_rate", "lag": 1}])
-    inflation = estrella.responses.select(variables=["inflation"], horizon=4).estimate
+    with_three = _responses(shorter)
+    inflation = restricted.responses.select(variables=["inflation"], horizon=4).estimate
     return {
         "aic": chosen["AIC"],
         "bic": chosen["BIC"],
-        "three_lags": all(shorter[claim] for claim in ("recession", "deeper", "bubble_rises")),
+        "three_lags": all(with_three[claim] for claim in ("recession", "deeper", "bubble_rises")),
         "no_price_puzzle": bool(inflation.max() < 1e-10),
     }
 
 
-def _table_2(result: Regimes, options: Options) -> Computed:
-    transition = finance_transition(result)
-    v = match_svar(MsOlg(), result.responses, transition, options)[0].model.values
-    return vars(v) | {
+def _table_2(result: Regimes, options: Options) -> tuple[Computed, dict[str, str]]:
+    """Return Table 2, and the rows whose agreement would show nothing, with the reason."""
+    match = match_svar(MsOlg(), result.responses, finance_transition(result), options)[0]
+    v = match.model.values
+    rankings = {
         "less_reactive": v.inflation_reaction_high < v.inflation_reaction_low,
         "leans": v.leaning_high > 0.001,
     }
+    degenerate = {"new_bubble_low": "It is not estimated."}
+    if flaws := degeneracy(match):
+        degenerate |= dict.fromkeys([*match.estimates["name"], *rankings], flaws)
+    return vars(v) | rankings, degenerate
 
 
 def data_scorecard(options: Options) -> pd.DataFrame:
@@ -139,9 +160,28 @@ def data_scorecard(options: Options) -> pd.DataFrame:
     data, paper = loading.load("regimes", options), scoring.load(PUBLISHED_SVAR)
     if data.stand_ins:
         return scoring.score(PUBLISHED_SVAR, {})
+
+    def under_estrella(model: str, draws: int, effort: float, **settings: int) -> Regimes:
+        restricted = with_estrella(data, **settings)
+        stage = options.under("Estrella's restriction")
+        return regimes.fit(
+            stage, [model], restricted, thorough=False, draws=draws, effort=effort
+        ).result
+
     fitted = regimes.fit(options, ["all"], data)
-    result = fitted.result
-    found = _densities(fitted, paper["units"]) | _dates(result, paper["spells"]) | _moments(result)
-    found |= _responses(result) | _appendices(result, fitted.results["linear"])
-    found |= _notes(data, result.model, options) | _table_2(result, options)
-    return scoring.score(PUBLISHED_SVAR, scoring.printed(PUBLISHED_SVAR, found))
+    plain = fitted.result
+    restricted = under_estrella(regimes.DEFAULT_MODEL, draws=20_000, effort=0.5)
+    shorter = under_estrella(regimes.DEFAULT_MODEL, draws=6000, effort=0.15, lags=3)
+    linear = under_estrella("linear", draws=4000, effort=0.02)
+    table_2, degenerate = _table_2(restricted, options)
+
+    claims = _densities(fitted, paper["units"]) | _dates(plain, paper["spells"]) | _moments(plain)
+    claims |= _responses(restricted) | _appendices(restricted, linear)
+    claims |= _notes(restricted, shorter) | table_2
+    variants = {
+        "Estrella's restriction": _dates(restricted, paper["spells"]) | _moments(restricted),
+        "no restriction in place of our reading of Estrella's": _responses(plain)
+        | _appendices(plain, fitted.results["linear"]),
+    }
+    claims = scoring.printed(PUBLISHED_SVAR, claims)
+    return scoring.score(PUBLISHED_SVAR, claims, degenerate=degenerate, variants=variants)

@@ -17,12 +17,14 @@ from empirics.responses import Responses
 from empirics.structural.model import cautions_of, changes_of
 from empirics.structural.ms_olg import MsOlg
 from empirics.switching import Regimes
+from studies.inputs import loading
+from studies.inputs.loading import Inputs
 from studies.inputs.options import Options, StudyError
 from studies.models import scoring
 from studies.models.ms_olg import PUBLISHED
 from studies.regimes import command as regimes
 from studies.report.content import Report
-from studies.report.steps import open_report
+from studies.report.steps import listed, open_report
 
 _YEARS = 5
 _REGIMES = ["high_finance", "low_finance"]
@@ -31,7 +33,9 @@ _REGIMES = ["high_finance", "low_finance"]
 def estimate(model: MsOlg, options: Options) -> Report:
     """Fit the switching SVAR, then match the model's responses to it (section 3.4)."""
     _free(model)  # A refusal should not wait for the sampler.
-    fitted = regimes.fit(options)
+    data = loading.load("regimes", options)
+    as_in_paper = not (options.spec or options.panel)
+    fitted = regimes.fit(options, data=with_estrella(data) if as_in_paper else data, thorough=False)
     result, name = fitted.result, fitted.result.model.switching.name
     if sorted(fitted.responses.regimes) != _REGIMES:
         raise StudyError(
@@ -43,11 +47,41 @@ def estimate(model: MsOlg, options: Options) -> Report:
     report.subtitle += f" · SVAR {name}"
     report.cautions += fitted.cautions
     report.leftovers = fitted.checkpoints
-    run = {key: result._about[key] for key in ("draws", "chains", "thin", "effort")}
-    report.settings |= result.model._settings | run
+    report.settings |= fitted.settings
+    if as_in_paper:
+        report.caution(
+            Code.ASSUMED,
+            "The SVAR has Estrella's restriction, as the paper's responses do. The paper does not "
+            "state it: here the policy rate's first lag is left out of the inflation equation.",
+        )
     add_match(model, fitted.responses, finance_transition(result), report, options)
     report.table("panel", fitted.inputs.panel)
     return report
+
+
+def with_estrella(data: Inputs, **settings: Any) -> Inputs:
+    """Return the built-in spec's inputs under the restriction of the paper's note 17."""
+    zero = {"equation": "inflation", "variable": "policy_rate", "lag": 1}
+    spec = data.spec.model_copy(update={"settings": {"exclusions": [zero], **settings}})
+    return replace(data, spec=spec)
+
+
+def _lost_bubble(match: Match) -> bool:
+    limits = match.estimates.set_index("name")["limit"]
+    return limits.get("new_bubble_high") == "minimum" and match.model.values.new_bubble_low == 0
+
+
+def degeneracy(match: Match) -> str:
+    """Say why a match is no interior estimate of an economy with a bubble; "" if it is one."""
+    limited = int((match.estimates["limit"] != "").sum())
+    if not limited:
+        return ""
+    ending = " and the bubble vanishes" if _lost_bubble(match) else ""
+    count = f"{limited} of {len(match.estimates)}"
+    sentence = f"The fit is degenerate: {count} estimates are at a limit{ending}."
+    if match.unidentified:
+        sentence += f" The responses do not identify {listed(list(match.unidentified))}."
+    return sentence
 
 
 def finance_transition(result: Regimes) -> Array:
@@ -116,8 +150,7 @@ def add_match(
     _describe_estimates(match, report, beside_published=not changes_of(model))
     _describe_fit(match, settings["variables"], report)
     report.cautions += match.cautions() + cautions_of(match.model)
-    limits = match.estimates.set_index("name")["limit"]
-    if limits.get("new_bubble_high") == "minimum" and model.values.new_bubble_low == 0:
+    if _lost_bubble(match):
         report.caution(
             Code.DEGENERATE,
             "The estimated bubble is vanishingly small. Its percent response, and the rule's "
@@ -182,7 +215,7 @@ def _describe_fit(match: Match, variables: list[str], report: Report) -> None:
         f"At the estimates {inside:.0%} of the {match.points} matched responses lie inside the "
         f"data's {pair.data.level:.0%} bands, and the root mean squared gap is "
         f"{match.loss**0.5:.2f} standard deviations. The variable that fits worst is "
-        f"{by_variable.idxmax()}."
+        f"{by_variable.idxmax()}, with {by_variable.max() / (squares.sum() or 1):.0%} of the loss."
     )
     report.headline |= {"loss": match.loss, "share_inside_bands": inside}
     report.section(

@@ -15,4 +15,5 @@ PAPER = Paper(
     describe=Lazy(__name__, "._report:describe"),
     scorecard=Lazy(__name__, "._claims:scorecard"),
     calibrate=Lazy(__name__, "._report:calibrate"),
+    alternatives=(("Proper equilibrium", ("calibration=proper",)),),
 )

@@ -15,7 +15,46 @@ from studies.report.steps import given
 
 _SAMPLES = 200
 _HORIZON = 10
+_UNSTATED = [
+    ("technology", 0.99),
+    ("technology", 1.01),
+    ("capital_max", 4000),
+    ("capital_max", 10_000),
+]
+"""Other values of what the paper does not give, for table 2."""
 _PLOTTED = ["price", "gdp", "tfp", "firms"]
+
+
+def _hump(series: pd.Series) -> bool:
+    return series.iloc[1:21].min() > 0 and 1 < series.argmax() < 20
+
+
+def _equilibrium_claims(model: TangZhang, path: pd.DataFrame, totals: pd.DataFrame) -> Computed:
+    """Check table 2, the conditions of equilibrium and the shape of figure 2.
+
+    ``path`` and ``totals`` are the transition after a bubble shock, in percent and in levels.
+    """
+    state = steady_values(model)
+    return model.moments() | {
+        "sustainable": abs(state.bubble_leak) < 1e-6,
+        "positive_consumption": state.consumption_to_output > 0,
+        "consumption_stays": totals.consumption.min() > 0,
+        "output_hump": _hump(path.gdp),
+        "firms_hump": _hump(path.firms),
+        "price_impact": path.price.argmax() == 0,
+    }
+
+
+def _moves_only_the_price(model: TangZhang) -> bool:
+    peaks = model.transition(horizon=20).paths().abs().max()
+    return peaks[["gdp", "tfp", "firms", "capital"]].max() < 1e-6 < peaks["price"]
+
+
+def _proper_claims() -> Computed:
+    model = TangZhang(calibration="proper")
+    path = model.transition(horizon=40).paths()
+    totals = model.economy.transition("bubble", 0.01, 41)
+    return scoring.under("proper", _equilibrium_claims(model, path, totals))
 
 
 def solved_claims(free: TangZhang) -> Computed:
@@ -28,14 +67,10 @@ def solved_claims(free: TangZhang) -> Computed:
     early, totals = path.loc[:10], free.economy.transition("bubble", 0.01, 41)
     steady = free.economy.totals
 
-    def hump(series: pd.Series) -> bool:
-        return series.iloc[1:21].min() > 0 and 1 < series.argmax() < 20
-
-    found = {
-        **free.moments(),
+    claims = {
+        **_equilibrium_claims(free, path, totals),
         **{f"{name}_capped": capped.moments()[name] for name in ("pe_large", "pe_small")},
-        "sustainable": abs(state.bubble_leak) < 1e-6,
-        "positive_consumption": state.consumption_to_output > 0,
+        "fixed_margins": _moves_only_the_price(free.replace(fixed_exit_rate=state.exit_rate)),
         "pe_falls": state.pe_large < state.pe_small,
         "growing_up": (size.loc[20] > size.loc[1]).all(),
         "exit_falls": life["exit_rate", "bubbleless"][20] < life["exit_rate", "bubbleless"][1],
@@ -45,16 +80,12 @@ def solved_claims(free: TangZhang) -> Computed:
             ).all(axis=None)
             for rho in (0, 0.9)
         ),
-        "output_hump": hump(path.gdp),
-        "firms_hump": hump(path.firms),
-        "price_impact": path.price.argmax() == 0,
         "price_impact_capped": capped.transition().paths().price.argmax() == 0,
         "gap_impact": path.gap.argmax() == 0,
         "tfp_rises": (early.tfp[1:] > 0).all(),
         "output_per_firm_falls": (path.output_per_firm[:5] < 0).all(),
         "productivity_falls": (totals.productivity / totals.producers)[1:5].max()
         < steady.productivity / steady.producers,
-        "consumption_stays": totals.consumption.min() > 0,
         "welfare_rises": (early.welfare > 0).all(),
         "entry_overshoots": (early.new_firms > 0).all()
         and path.entry_rate[0] > 0 > path.entry_rate[_HORIZON],
@@ -62,8 +93,8 @@ def solved_claims(free: TangZhang) -> Computed:
         "returns": (path.loc[100].abs() <= 0.05 * path.abs().max()).all(),
     }
     for trait in ("exit_rate", "productivity", "capital"):
-        found[f"lower_{trait}"] = (life[trait, "bubbly"] < life[trait, "bubbleless"]).all()
-    return found
+        claims[f"lower_{trait}"] = (life[trait, "bubbly"] < life[trait, "bubbleless"]).all()
+    return claims
 
 
 def simulated_claims(model: TangZhang, options: Options) -> tuple[Computed, int]:
@@ -71,7 +102,7 @@ def simulated_claims(model: TangZhang, options: Options) -> tuple[Computed, int]
     true = model.impulse_responses().select(shocks=["bubble"], variables=_PLOTTED).estimate[0]
     economies = model, model.replace(tfp_measure="technology"), model.without_bubbles()
     running = given(vars(options), "seed", "jobs", "progress")
-    fits = [recover(economy, _SAMPLES, **running) for economy in economies]
+    fits = [recover(economy, _SAMPLES, sign="impact", **running) for economy in economies]
     solow, technology, placebo = map(_drawn, fits)
     output = {"variable": "gdp", "horizon": _HORIZON}
     true, solow, technology = (
@@ -79,20 +110,20 @@ def simulated_claims(model: TangZhang, options: Options) -> tuple[Computed, int]
         for each in (true, solow, technology)
     )
     low, high = placebo.sel(output).quantile([0.05, 0.95])
-    found = {
+    claims = {
         "gap_recovered": fits[0].samples["gap_correlation"].median() > 0.9,
         "response_recovered": (solow / true).sel(output).median(),
         "response_recovered_technology": (technology / true).sel(output).median(),
         "all_recovered": abs((solow / true).sel(horizon=_HORIZON).median("draw") - 1).max() < 0.25,
         "placebo": low < 0 < high,
     }
-    return found, sum(_SAMPLES - len(fit.samples) for fit in fits)
+    return claims, sum(_SAMPLES - len(fit.samples) for fit in fits)
 
 
-def _drawn(found: Recovery) -> xr.DataArray:
+def _drawn(recovery: Recovery) -> xr.DataArray:
     """Return each sample's estimated responses."""
-    assert found.estimated is not None and found.estimated.draws is not None
-    return found.estimated.draws.sel(shock="bubble", variable=_PLOTTED)
+    assert recovery.estimated is not None and recovery.estimated.draws is not None
+    return recovery.estimated.draws.sel(shock="bubble", variable=_PLOTTED)
 
 
 def model_scorecard(options: Options) -> pd.DataFrame:
@@ -100,8 +131,11 @@ def model_scorecard(options: Options) -> pd.DataFrame:
     model = TangZhang()
     simulated, dropped = simulated_claims(model, options)
     remark = f"In all, {dropped} samples had no present value." if dropped else ""
-    computed = solved_claims(model) | simulated
-    return scoring.score(PUBLISHED, computed, dict.fromkeys(simulated, remark))
+    computed = solved_claims(model) | _proper_claims() | simulated
+    variants = {
+        f"{name}={value}": model.replace(**{name: value}).moments() for name, value in _UNSTATED
+    }
+    return scoring.score(PUBLISHED, computed, dict.fromkeys(simulated, remark), variants=variants)
 
 
 def scorecard(options: Options) -> pd.DataFrame:

@@ -36,11 +36,11 @@ def condition(space, data):
     return density, states @ mean, states @ spread @ states.mT, mean[STATES:].reshape(-1, 3)
 
 
-@given(st.integers(0, 999), st.sampled_from([0.0, 0.5]), st.booleans())
-def test_filter_and_smoother_equal_direct_conditioning(seed, noise, gaps):
+@given(st.integers(0, 999), st.sampled_from([0.0, 0.5]), st.sampled_from([None, 0, 1, 5, 8]))
+def test_filter_and_smoother_equal_direct_conditioning(seed, noise, first_gap):
     space, data = example(seed, noise)
-    if gaps:
-        data[3], data[0, 1], data[-1, 0] = np.nan, np.nan, np.nan
+    if first_gap is not None:
+        data[first_gap, 1] = data[first_gap + 2 : first_gap + 3] = data[-1, 0] = np.nan
     density, states, covariances, shocks = condition(space, data)
     smoothed = space.smooth(data)
     assert space.log_likelihood(data) == pytest.approx(density)

@@ -138,3 +138,10 @@ def test_bad_input_is_refused():
     assert kim.log_likelihood(silent, np.ones((5, 2))) == -np.inf
     with pytest.raises(EmpiricsError, match="no density"):
         kim.smooth(silent, np.ones((5, 2)))
+
+
+def test_probabilities_alone_are_those_of_the_whole_smoother():
+    rng = np.random.default_rng(0)
+    system, data = random_system(rng, 3), rng.normal(size=(12, 2))
+    quick = kim.smoothed_probabilities(system, data, 2)
+    assert quick == pytest.approx(kim.smooth(system, data, 2).smoothed)

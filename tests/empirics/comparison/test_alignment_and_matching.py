@@ -139,3 +139,11 @@ def test_the_search_follows_the_edge_of_equilibrium():
 def test_bad_input_is_refused(free, settings, message):
     with pytest.raises(EmpiricsError, match=message):
         match_responses(Toy(), estimated([1, 1], [1, 1]), free, starts=1, **settings)
+
+
+@pytest.mark.parametrize(("width", "unidentified"), [(0.05, ("level",)), (5, ())])
+def test_a_parameter_that_the_draws_scatter_over_its_bounds_is_unidentified(width, unidentified):
+    data = estimated([1, 0.8, 0.64], [0.1, 0.1, 0.1], 0.2)
+    fit = match_responses(Toy(), data, {"level": (-width, width)}, starts=1, jobs=1)
+    assert fit.unidentified == unidentified
+    assert any("do not identify" in caution for caution in fit.cautions()) == bool(unidentified)

@@ -341,3 +341,13 @@ def test_a_bubble_that_outgrows_its_buyers_is_refused_in_that_year():
 def test_bad_input_is_refused(call):
     with pytest.raises(EmpiricsError):
         call()
+
+
+def test_the_inverted_euler_equation_changes_paths_but_not_the_steady_state():
+    inverted = ELASTIC.replace(euler="inverted")
+    assert_allclose(steady(inverted), steady(ELASTIC), rtol=1e-9)
+    consumption = inverted.without_bubbles().impulse_responses(20).paths("tfp")["consumption"]
+    # Section 4: it falls by 0.1%, and stays down for about 15 years.
+    assert (round(consumption.min(), 1), (consumption < 0).sum()) == (-0.1, 14)
+    assert any("do not maximise" in caution for caution in inverted.cautions())
+    assert any("changes nothing" in caution for caution in Larin(euler="inverted").cautions())

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy import stats
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from empirics.errors import EmpiricsError, EquilibriumError, PanelError, ScaleWarning
@@ -19,6 +20,7 @@ from empirics.structural.miao_wang_xu.parameters import SHOCKS, VERSIONS, named,
 
 MODEL = MiaoWangXu()
 PANEL = MODEL.simulate_observed(143, seed=0)
+ALL_BUT_HABIT = [p.name for p in MODEL.parameters if p.name != "habit"]
 
 economies = st.fixed_dictionaries(
     {
@@ -83,7 +85,7 @@ def test_a_missing_steady_state_names_its_condition(changes, condition):
     model = MiaoWangXu(**changes)
     with pytest.raises(EquilibriumError, match=condition):
         model.impulse_responses()
-    assert log_likelihood(pack(model.values), np.zeros((5, 5)), True) == -np.inf
+    assert log_likelihood(pack(model.values), np.zeros((5, 5))) == -np.inf
 
 
 # From benchmarks/miao_wang_xu.mod in Dynare 5.3: the log likelihood of PANEL, the log prior, and
@@ -120,7 +122,7 @@ def test_compiled_appendix_d_agrees_with_linearised_appendix_b(changes, gaps):
         expected = model.smooth(panel, "model").log_likelihood
     except EquilibriumError:
         expected = -np.inf
-    assert log_likelihood(pack(model.values), data, not gaps) == pytest.approx(expected, rel=1e-6)
+    assert log_likelihood(pack(model.values), data) == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("ahead, behind, root", [(0.4, 0.4, 0.5), (2, 0.1, None), (0.1, 2, None)])
@@ -234,3 +236,22 @@ def test_other_bad_input_is_refused_or_flagged():
         MiaoWangXu(version="no_bubble", credit_sd=0, labor_sd=0).smooth(PANEL)
     with pytest.raises(EmpiricsError, match="1 or more"):
         MODEL.simulate(0)
+
+
+def test_the_band_covers_the_mixture_of_the_draws_histories():
+    fit = MODEL.fit(PANEL, draws=0, fixed=ALL_BUT_HABIT, random_starts=0, jobs=1)
+    histories = [model.smooth(PANEL).decomposition for model in fit._models[:20]]
+    fit._models = fit._models[:20]
+    gaps, sds = (np.array([each[name] for each in histories]) for name in ("gap", "gap_sd"))
+    table = fit.decomposition(0.68)
+    below = stats.norm.cdf(table["upper"].to_numpy(), gaps, sds).mean(axis=0)
+    assert below.mean() == pytest.approx(0.84, abs=0.035)  # Three errors of 500 pairs.
+
+
+def test_a_rival_version_also_searches_from_its_recovered_values():
+    rival = MiaoWangXu(version="no_bubble")
+    fit = rival.fit(PANEL, draws=0, fixed=ALL_BUT_HABIT, random_starts=0, jobs=1)
+    assert len(fit.run.mode.peaks) == 4
+    recovered = MiaoWangXu(calibration="recovered_no_bubble", habit=0.3)
+    assert (recovered.values.version, recovered.values.habit) == ("no_bubble", 0.3)
+    assert any("recovered by fitting" in caution for caution in recovered.cautions())

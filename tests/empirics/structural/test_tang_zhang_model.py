@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from empirics.core.cautions import Code
 from empirics.core.parallel import run_tasks
 from empirics.errors import EmpiricsError
+from empirics.structural.model import steady_values
 from empirics.structural.tang_zhang import TangZhang
 from empirics.structural.tang_zhang._series import deviations
 
@@ -178,3 +180,22 @@ def test_bad_calibrations_are_refused(targets, free, words):
 def test_bad_arguments_are_refused(quick, call):
     with pytest.raises(EmpiricsError, match="must be"):
         call(quick)
+
+
+@pytest.mark.parametrize("bubble", [5, 443.57])
+def test_with_fixed_entry_and_exit_bubbles_earn_their_return_and_move_nothing_real(bubble):
+    model = TangZhang(fixed_exit_rate=0.1, initial_bubble=bubble, **COARSE)
+    state, plain = steady_values(model), steady_values(model.replace(initial_bubble=0))
+    # A cohort of 1 shrinks by exit and by the population's growth.
+    assert state.firms == pytest.approx(1 / (1 - 0.9 / 1.0281))
+    assert state.output == pytest.approx(plain.output) and state.bubble_leak == 0
+    peaks = model.transition(horizon=10).paths().abs().max()
+    assert peaks[["gdp", "firms", "capital"]].max() < 1e-6 < peaks["price"]
+
+
+def test_the_proper_calibration_meets_the_conditions_of_equilibrium():
+    model = TangZhang(calibration="proper")
+    state = steady_values(model)
+    assert state.consumption_to_output > 0.02 and state.bubble_leak == 0
+    assert 0.5 < state.bubble_to_output < 2
+    assert Code.DEGENERATE not in {caution.code for caution in model.cautions()}
