@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint test-slow published
+.PHONY: run test lint test-slow docs published
 
 run: .venv/installed
 	$(BIN)/bubbles run $(ARGS)
@@ -19,6 +19,12 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Any warning fails the build: a broken link, an unlisted page, a malformed docstring.
+docs: .venv/installed-docs
+	rm -rf build/manual
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . build/manual $(ARGS)
+	@echo "Manual: build/manual/index.html"
+
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
@@ -28,6 +34,10 @@ lint: .venv/installed-dev
 
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[docs]"
 	touch $@ .venv/installed
 
 # Remakes what is committed under reports/. DATA is a folder of provider files.
