@@ -51,14 +51,16 @@ def read_gretl(index: Path, names: list[str]) -> pd.DataFrame:
 
 
 def main(workbook: Path, index: Path, fred_md: Path) -> None:
-    """Write the four files of the snapshot."""
+    """Write the five files of the snapshot."""
     quarterly = read_gretl(index, QUARTERLY)
     quarterly["GDPDEF"] = 100 * quarterly["GDP"] / quarterly["GDPC1"]
+    database = pd.read_csv(fred_md, index_col="period")
     frames = {
         "shiller": read_table(workbook).frame[["P", "D", "E", "CPI"]].add_prefix("shiller:"),
         "monthly": read_gretl(index, MONTHLY),
         "quarterly": quarterly,
-        "metals": pd.read_csv(fred_md, index_col="period")[["PPICMM"]],
+        "metals": database[["PPICMM"]],
+        "policy": database[["CPIAUCSL", "GS1", "INDPRO"]],
     }
     for name, frame in frames.items():
         path = Path(__file__).with_name(f"{name}.csv")
