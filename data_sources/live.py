@@ -49,7 +49,7 @@ class Live(Source):
     ) -> None:
         if cache not in ("use", "refresh", "off"):
             raise DataError(f"--cache takes use, refresh or off, not '{cache}'.")
-        self._vintage, self._cache = _checked_vintage(vintage), cache
+        self._vintage, self._cache_use = _checked_vintage(vintage), cache
         self._fetcher = fetcher or Fetcher()
         self._parsed: dict[str, _Parsed] = {}
         self.files: dict[str, bytes] = {}
@@ -127,9 +127,9 @@ class Live(Source):
         return [Remark(Topic.STALE, words, first=last + 1)]
 
     def _through_cache(self, request: Request) -> _Parsed:
-        entry = None if self._cache == "off" else disk_cache.load(request.key)
+        entry = None if self._cache_use == "off" else disk_cache.load(request.key)
         kept = _Parsed(entry, request.read(entry.address, entry.content)) if entry else None
-        if kept and self._cache == "use" and kept.entry.age < _FRESH:
+        if kept and self._cache_use == "use" and kept.entry.age < _FRESH:
             return kept
         try:
             fresh = self._download(request, kept)
@@ -144,7 +144,7 @@ class Live(Source):
             )
             return replace(kept, remarks=(Remark(Topic.STALE, words),))
         try:
-            if self._cache != "off":
+            if self._cache_use != "off":
                 disk_cache.store(request.key, fresh.entry)
         except OSError as error:
             words = f"The cache in {disk_cache.folder()} cannot be written: {error.strerror}."

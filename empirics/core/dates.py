@@ -22,7 +22,7 @@ _REWRITINGS = (
     (r"(\d\d?)[-/.](\d{4})", r"\2-\1"),
 )
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
-_UTC_OFFSET = re.compile(r"(?<=\d\d:\d\d:\d\d)(Z|[+-]\d\d:?\d\d)$")
+_WITH_UTC_OFFSET = re.compile(r"(\d{4}-?\d\d-?\d\d[T ]\d\d[\d:.]*) ?(Z|[+-]\d\d(:?\d\d)?)$")
 
 
 def spell(periods: pd.PeriodIndex, most: int = 8) -> str:
@@ -65,6 +65,14 @@ def read_dates(index: pd.Index) -> pd.PeriodIndex | pd.DatetimeIndex | None:
     Dates that lie a month, a quarter or a year apart become such periods. Others become
     timestamps on the local clock.
     """
+    dates = dates_as_written(index)
+    if dates is None:
+        return None
+    return _from_periods(dates) if isinstance(dates, pd.PeriodIndex) else _from_timestamps(dates)
+
+
+def dates_as_written(index: pd.Index) -> pd.PeriodIndex | pd.DatetimeIndex | None:
+    """Return the days or periods that an index names, whatever their spacing, or None."""
     if isinstance(index, pd.MultiIndex) or not len(index):
         return None
     if index.hasnans:
@@ -72,10 +80,8 @@ def read_dates(index: pd.Index) -> pd.PeriodIndex | pd.DatetimeIndex | None:
         raise PanelError(f"Row {row} has no date. Give it one, or drop that row.")
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(list(index))
-    if isinstance(index, pd.PeriodIndex):
-        return _from_periods(index)
-    if isinstance(index, pd.DatetimeIndex):
-        return _from_timestamps(index)
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return index
     with suppress(ValueError, TypeError, OverflowError):
         if index.inferred_type in ("integer", "floating", "mixed-integer-float"):
             return _from_numbers(index.to_numpy(float))
@@ -134,7 +140,7 @@ def _from_numbers(numbers: np.ndarray) -> pd.PeriodIndex | pd.DatetimeIndex | No
         return None
     if scale == 10_000:
         days = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
-        return None if days.hasnans else _from_timestamps(days)
+        return None if days.hasnans else days
     if scale == 1 and not rest.any():
         return pd.PeriodIndex.from_ordinals(years.astype(int) - 1970, freq="Y")
     if scale == 1 and rest.max() < 0.125:
@@ -145,7 +151,7 @@ def _from_numbers(numbers: np.ndarray) -> pd.PeriodIndex | pd.DatetimeIndex | No
     ordinals = (years - 1970) * 12 + months - 1
     if scale == 1 and len(np.unique(ordinals)) < len(np.unique(numbers)):
         return None  # Fractions of a year that are finer than months.
-    return _from_periods(pd.PeriodIndex.from_ordinals(ordinals.astype(int), freq="M"))
+    return pd.PeriodIndex.from_ordinals(ordinals.astype(int), freq="M")
 
 
 def _from_text(labels: list[str]) -> pd.PeriodIndex | pd.DatetimeIndex | None:
@@ -158,18 +164,17 @@ def _from_text(labels: list[str]) -> pd.PeriodIndex | pd.DatetimeIndex | None:
     for pattern, plain in _REWRITINGS:
         if re.fullmatch(pattern, labels[0]):
             labels = [re.sub(f"^{pattern}$", plain, label) for label in labels]
-    local = [_UTC_OFFSET.sub("", label) for label in labels]
+    local = [_WITH_UTC_OFFSET.sub(r"\1", label) for label in labels]
     stamps = pd.to_datetime(local, format="ISO8601", errors="coerce")
     if not stamps.hasnans:
-        return _from_timestamps(stamps if local == labels else stamps.tz_localize("UTC"))
+        return stamps if local == labels else stamps.tz_localize("UTC")
     try:
-        periods = pd.PeriodIndex([pd.Period(label) for label in labels])
+        return pd.PeriodIndex([pd.Period(label) for label in labels])
     except (ValueError, TypeError):
         return None
-    return _from_periods(periods)
 
 
-def _from_days_and_months(labels: list[str]) -> pd.PeriodIndex | pd.DatetimeIndex | None:
+def _from_days_and_months(labels: list[str]) -> pd.DatetimeIndex | None:
     """Read 01/02/1980 in the order of day and month that leaves the smaller gaps."""
     readings = []
     for order in (r"\3-\1-\2", r"\3-\2-\1"):
@@ -180,7 +185,7 @@ def _from_days_and_months(labels: list[str]) -> pd.PeriodIndex | pd.DatetimeInde
     if not readings:
         return None
     gaps = [np.diff(np.sort(stamps.to_period("D").asi8)).max(initial=0) for stamps in readings]
-    return _from_timestamps(readings[int(np.argmin(gaps))])
+    return readings[int(np.argmin(gaps))]
 
 
 def holds_dates(column: pd.Series) -> bool:

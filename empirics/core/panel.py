@@ -104,6 +104,16 @@ def lagged(values: Array, lags: int) -> Array:
     return np.hstack([*blocks, np.ones((len(values) - lags, 1))])
 
 
+def _named_span(name: object, dates: pd.PeriodIndex) -> pd.Period:
+    """Read one period. Text such as 2020Q2 means the panel's own quarter, which may be fiscal."""
+    if isinstance(name, pd.Period):
+        return name
+    text = f"{name:.0f}" if isinstance(name, float) and name.is_integer() else str(name)
+    span = pd.Period(text)
+    is_as_long = span.freqstr.partition("-")[0] == dates.freqstr.partition("-")[0]
+    return pd.Period(ordinal=span.ordinal, freq=dates.freq) if is_as_long else span
+
+
 def excluded_periods(
     names: Sequence[str | pd.Period], dates: pd.PeriodIndex
 ) -> tuple[pd.Period, ...]:
@@ -111,8 +121,7 @@ def excluded_periods(
     periods: list[pd.Period] = []
     for name in several(names):
         try:
-            is_year = isinstance(name, float) and name.is_integer()
-            span = pd.Period(f"{name:.0f}" if is_year else str(name))
+            span = _named_span(name, dates)
             periods.extend(pd.period_range(*(span.asfreq(dates.freq, e) for e in ("start", "end"))))
         except (ValueError, AttributeError):
             raise EmpiricsError(

@@ -4,7 +4,15 @@ import numpy as np
 import pandas as pd
 
 from empirics.core.cautions import Caution, Code
-from empirics.core.dates import CODES, is_by_calendar, periods_per_year, read_dates, spell, stretch
+from empirics.core.dates import (
+    CODES,
+    dates_as_written,
+    is_by_calendar,
+    periods_per_year,
+    read_dates,
+    spell,
+    stretch,
+)
 from empirics.core.labels import PERIOD_NAMES
 from empirics.core.panel import as_periods
 from empirics.core.series import as_floats
@@ -31,14 +39,14 @@ def as_series(values: object, what: str) -> pd.Series:
 
 def _is_by_day(index: pd.Index) -> bool:
     """Tell days, and irregular announcement dates, from dates that stand for whole periods."""
-    if is_by_calendar(index):
+    written = dates_as_written(index)
+    if written is None or is_by_calendar(written):
         return False
-    dates = read_dates(index)
+    dates = read_dates(written)
     if not isinstance(dates, pd.PeriodIndex):
-        return dates is not None and len(dates) > 1
-    days = pd.to_datetime(index.astype(str).str[:10], errors="coerce", format="ISO8601").day
+        return len(written) > 1
     is_regular = bool((np.diff(np.sort(dates.asi8)) == 1).all())
-    return days.nunique() > _DAYS_AT_A_MONTHS_EDGE and not is_regular
+    return written.day.nunique() > _DAYS_AT_A_MONTHS_EDGE and not is_regular
 
 
 def on_dates(series: pd.Series, dates: pd.PeriodIndex, what: str) -> pd.Series:
@@ -46,9 +54,10 @@ def on_dates(series: pd.Series, dates: pd.PeriodIndex, what: str) -> pd.Series:
     year = periods_per_year(dates)
     unit, code = PERIOD_NAMES[year], CODES[year]
     if _is_by_day(series.index):
+        stamped = ".to_timestamp()" if isinstance(series.index, pd.PeriodIndex) else ""
         raise PanelError(
             f"The {what} is dated by day, and the panel's frequency is by {unit}. Sum it to "
-            f"{unit}s, with zero where nothing happened: series.resample('{code}E').sum()."
+            f"{unit}s, with zero where nothing happened: series{stamped}.resample('{code}E').sum()."
         )
     periods = as_periods(series.index, f"The {what}'s")
     if periods.freqstr != dates.freqstr:

@@ -109,9 +109,12 @@ class Answer:
 
     @cached_property
     def directions(self) -> dict[int, int]:
-        """The gap's direction at each quoted horizon. Unless `is_firm`, it is only a leaning."""
+        """The gap's direction at each quoted horizon. Unless `is_firm`, it is only a leaning.
+
+        A weak instrument has no leaning, since its bands are not valid at any level.
+        """
         readings = self.readings("gap")
-        if not self.is_firm and np.isfinite([reading.lower for reading in readings]).all():
+        if not (self.is_firm or self.is_weak or self.responses.draws is None):
             narrow = replace(self.responses.select(variables=["gap"]), level=LEANING)
             lower, upper = (edge.values.ravel() for edge in narrow.bands())
             readings = [

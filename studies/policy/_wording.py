@@ -15,6 +15,7 @@ _UNDER = {
     "instrument": "the instrument",
     "signs": "sign restrictions",
 }
+_EFFECTS = {"+": "up", "1": "up", "-": "down", "-1": "down", "0": "unmoved on impact"}
 _VERDICTS = {
     "pricks": "pricks the bubble",
     "inflates": "inflates the bubble",
@@ -34,12 +35,12 @@ def when(horizon: int, year: int) -> str:
 def _range(reading: Reading) -> str:
     if np.isinf(reading.lower):
         return "unbounded"
-    return f"{reading.lower:+.1f} to {reading.upper:+.1f}"
+    return f"{reading.lower:+z.1f} to {reading.upper:+z.1f}"
 
 
 def _quoted(answer: Answer, reading: Reading) -> str:
     """Write a response with its horizon and its range."""
-    words = f"{reading.estimate:+.1f}% {when(reading.horizon, answer.responses.periods_per_year)}"
+    words = f"{reading.estimate:+z.1f}% {when(reading.horizon, answer.responses.periods_per_year)}"
     if np.isnan(reading.lower):
         return words
     kind = "weak-instrument set" if answer.is_weak else "band"
@@ -97,7 +98,7 @@ def _parts(lead: Answer) -> str:
     )
     return (
         f"Under {_UNDER[lead.name]} the price moves by {_quoted(lead, price)}, of which "
-        f"{fundamental.estimate:+.1f} is fundamental and {gap.estimate:+.1f} is gap."
+        f"{fundamental.estimate:+z.1f} is fundamental and {gap.estimate:+z.1f} is gap."
     )
 
 
@@ -116,7 +117,7 @@ def gap_table(answers: Sequence[Answer]) -> pd.DataFrame:
         for reading in answer.readings("gap"):
             heading = when(reading.horizon, answer.responses.periods_per_year).capitalize()
             band = "" if np.isnan(reading.lower) else f" ({_range(reading)})"
-            row[heading] = f"{reading.estimate:+.1f}{band}".replace("-", "−")
+            row[heading] = f"{reading.estimate:+z.1f}{band}".replace("-", "−")
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -146,12 +147,17 @@ def about_instrument(name: str, answer: Answer) -> str:
     )
 
 
+def _effect(restriction: Any) -> str:
+    """Write a plain sign as a word, and one with its own horizons as it was given."""
+    return _EFFECTS.get(str(restriction), str(restriction))
+
+
 def about_signs(
     signs: Mapping[str, Any], horizon: int, answer: Answer, labels: Mapping[str, str]
 ) -> str:
     """Say what the sign restrictions assume, and how often they are met."""
-    words = ", ".join(f"{label(name, labels)} {sign}" for name, sign in signs.items())
-    until = when(horizon, answer.responses.periods_per_year).replace("after", "for")
+    words = listed([f"{label(name, labels)} {_effect(sign)}" for name, sign in signs.items()])
+    until = when(horizon, answer.responses.periods_per_year).replace("after", "on impact and for")
     return (
         f"The sign restrictions count as a tightening any shock with these effects {until}: "
         f"{words} (Uhlig 2005). They are met by {answer.result.diagnostics['acceptance_rate']:.1%} "

@@ -66,6 +66,9 @@ SAME = {
     "categories": PANEL.set_axis(pd.CategoricalIndex(PANEL.index.astype(str))),
     "ISO text": PANEL.set_axis(STAMPS.strftime("%Y-%m-%d")),
     "ISO text with offsets": PANEL.set_axis(STAMPS.tz_localize("Europe/London").astype(str)),
+    "offsets without seconds": PANEL.set_axis(
+        STAMPS.tz_localize("Europe/London").strftime("%Y-%m-%dT%H:%M%z")
+    ),
     "month first": PANEL.set_axis(STAMPS.strftime("%m/%d/%Y")),
     "day first": PANEL.set_axis(STAMPS.strftime("%d.%m.%Y")),
     "month names": PANEL.set_axis(STAMPS.strftime("%b %Y")),
@@ -174,6 +177,14 @@ def test_a_lone_series_may_be_dated_in_any_of_these_ways(call):
         panel, words = REFUSED[habit]
         with pytest.raises(PanelError, match=words):
             BESIDE[call](written_like(panel))
+
+
+@pytest.mark.parametrize("code", ["Q-MAR", "Q-JUN", "Y-JUN"])
+@pytest.mark.parametrize("write", [str, lambda period: period])
+def test_a_fiscal_period_is_excluded_as_the_panel_names_it(code, write):
+    panel = PANEL.set_axis(pd.period_range("1940-01", periods=80, freq=code))
+    model = VAR(panel, 1, exclude=write(panel.index[40]))
+    assert model.exclude == model.fit().model.exclude == (panel.index[40],)
 
 
 def test_columns_may_be_numbered():

@@ -152,6 +152,7 @@ MEETINGS = pd.date_range("1990-01-05", periods=240, freq="46D")
         (SURPRISE[-5:], "only 5 periods"),
         (SURPRISE.set_axis(MONTHS), "another frequency.*Sum it to quarters"),
         (SURPRISE.set_axis(MEETINGS), "dated by day"),
+        (SURPRISE.set_axis(MEETINGS.strftime("%m/%d/%Y")), "dated by day"),
         (SURPRISE.set_axis(pd.bdate_range("1990", periods=240)), "dated by day"),
         (SURPRISE.reset_index(drop=True), "index must hold"),
         (SURPRISE.to_numpy(), "must be one pandas Series"),
@@ -168,3 +169,15 @@ def test_an_unusable_instrument_is_refused(series, words):
 def test_bands_that_are_not_valid_are_refused(bands):
     with pytest.raises(EmpiricsError, match="not valid with an instrument"):
         identified(draws=10, bands=bands)
+
+
+@pytest.mark.parametrize(
+    "dates", [MEETINGS, MEETINGS.to_period("D"), MEETINGS.tz_localize("America/New_York")]
+)
+def test_the_advice_on_announcement_dates_works(dates):
+    series = SURPRISE.set_axis(dates)
+    with pytest.raises(EmpiricsError) as refusal:
+        identified(series)
+    summed = eval(str(refusal.value).rpartition(": ")[2].rstrip("."))
+    expected = SURPRISE.groupby(MEETINGS.to_period("Q")).sum()
+    assert identified(summed).diagnostics == identified(expected).diagnostics
