@@ -103,7 +103,7 @@ def read_wide(work: SheetWork, rows: list[Row], first: PeriodRow) -> list[list[F
             starts += filter(None, [_as_period_row(rows, top)])
     work.leave_out(rows[: first.top], "above")
     work.doubt_lost_table(rows[: first.top])
-    tables = []
+    tables: list[list[FileSeries]] = []
     for start, stop in zip(starts, [*(each.top for each in starts[1:]), len(rows)], strict=True):
         series = _read_table(work, rows[start.top : stop], start)
         above = rows[start.top - 1][1] if start.top else []
@@ -219,7 +219,8 @@ def _data_rows(work: SheetWork, rows: list[Row], first_date: int) -> list[Row]:
         return []
     usual_labels = filled(rows[numeric.index(True)][1][:first_date])
     last = len(numeric) - 1 - numeric[::-1].index(True)
-    body, prose = [], []
+    body: list[Row] = []
+    prose: list[Row] = []
     for i, (row, has_numbers) in enumerate(zip(rows, numeric, strict=True)):
         labels, entries = filled(row[1][:first_date]), filled(row[1][first_date:])
         marked_missing = entries > 1 and len(set(row[1][first_date:]) - {""}) == 1 and labels > 0

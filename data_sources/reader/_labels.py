@@ -58,7 +58,8 @@ def narrow(
 ) -> tuple[np.ndarray, list[int]]:
     """Return which rows ``where`` keeps, and the columns that it names."""
     kept = np.ones(len(grid), dtype=bool)
-    columns, conditions_met = [], []
+    columns: list[int] = []
+    conditions_met: list[str] = []
     for asked, wanted in work.choices.conditions.items():
         names = matching(asked, headings.values())
         if not names:

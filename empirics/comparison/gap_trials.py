@@ -32,7 +32,7 @@ def _over_samples(trial: Trial, stage: str) -> Callable[..., Recovery]:
     ) -> Recovery:
         # Neither trial uses the shocks, so their responses stop at once.
         brief = {"form": "ratio", "horizon": 1, "news_horizon": 1}
-        arguments = model.estimator_settings() | settings | brief
+        arguments: dict[str, Any] = model.estimator_settings() | settings | brief
 
         def estimate(sample: Simulation, sample_seed: int) -> dict[str, float]:
             return trial(BubbleVAR(observed(sample), **arguments), sample, sample_seed)

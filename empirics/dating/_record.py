@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from empirics.errors import EmpiricsError, PanelError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Dated = pd.DataFrame | pd.Series
+Dated: TypeAlias = pd.DataFrame | pd.Series
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -214,8 +214,6 @@ class SwitchingSVAR(Model):
             "prior": asdict(self.prior),
         }
 
-    _settings = property(record)
-
     def evaluate(
         self, impact: Array, lagged: Array, precisions: Array, transitions: Sequence[Array]
     ) -> Evaluation:

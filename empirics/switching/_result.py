@@ -85,10 +85,6 @@ class Regimes(Result):
         self._record = model.record()
         self._effects = Effects(posterior, sampling.level)
 
-    @property
-    def _about(self) -> dict[str, float]:
-        return vars(self.sampling)
-
     def _by_regime(self, joint: Array) -> pd.DataFrame:
         columns = {
             name: labels.marginal(self._design.system, joint, chain)[:, k].clip(0, 1)

@@ -130,7 +130,8 @@ def _tightening(result: Regimes) -> list[str]:
     if not (roles.policy_rate and named):
         return []
 
-    plain, details = [], []
+    plain: list[str] = []
+    details: list[str] = []
     for regime in design.coefficient_regimes[:_MOST_REGIMES]:
         where = f" in {_spaced(regime)}" if regime else ""
         variable, words = named[-1]

@@ -198,9 +198,6 @@ class BubbleShocks(IdentifiedShocks):
             for name, (part, variable, horizon) in places.items()
         }
 
-    def _bubble(self, part: str, variable: str, horizon: int) -> Any:
-        return self.measure(part, "bubble", variable, horizon)[:3]
-
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
         return _bubble_wording.findings(self)

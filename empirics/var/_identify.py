@@ -203,7 +203,7 @@ class Identification:
             weights = effects.directions.weights
             if weights is None or not weights.any():
                 raise
-            return effects.take(weights.argmax(keepdims=True))
+            return effects.take(np.array([weights.argmax()]))
 
     def valued(self, panel: pd.DataFrame) -> "Identification":
         """Return this without the present value if that diverges, or refuse if it is needed."""

@@ -106,7 +106,8 @@ class PresentValueTest(Result):
             raise EmpiricsError(self.findings()[0])
         title = "Share of excess returns forecast by chance; the line marks the data's"
         figure = plot_distributions({"": pd.DataFrame({title: self.null})}, ax=ax)
-        np.ravel(figure.axes if ax is None else ax)[0].axvline(self.statistic, color="black")
+        axes = figure.axes[0] if ax is None else np.ravel(ax)[0]
+        axes.axvline(self.statistic, color="black")
         return figure
 
 

@@ -111,7 +111,7 @@ def run_main(options: Options, specs: list[Path], **of_shocks: str | None) -> No
 def repeat(path: Path, options: Options, data: str | None) -> None:
     """Run again what a ``results.json`` records, on the same inputs."""
     record = Record.read(path / "results.json" if path.is_dir() else path, _function_of)
-    stored = record.options | ({"data": data, "vintage": None} if data else {})
+    stored: dict[str, Any] = record.options | ({"data": data, "vintage": None} if data else {})
     out = options.out or Path("reports", "repeat")
     run(record.study, replace(options, **stored, out=out), record, **record.arguments)
     say(record.verdict(json.loads((out / "results.json").read_text("utf-8"))))

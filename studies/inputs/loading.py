@@ -257,7 +257,6 @@ def build(spec: Spec, options: Options) -> Inputs:
             labels[name] += " (stand-in)"
     labels |= {name: title_of(name, recipe) for name, recipe in spec.checks.items()}
     origins = _origins(ingredients)
-    options.origins.update(origins)
     last = panel.index[-1]
     return Inputs(
         spec,

@@ -67,8 +67,6 @@ class Options:
     spec_text: str | None = None
     freshest: bool = False
     repeating: tuple[str, ...] = ()
-    sources: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
-    origins: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def _renaming(self, rename: Callable[[str], str]) -> "Options":
         report = self.progress

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -139,8 +139,8 @@ def _heat_map(readings: list[MarketReadings], name: str, dates: pd.PeriodIndex) 
     half = 0.5 / periods_per_year(dates)
     extent = (years(dates)[0] - half, years(dates)[-1] + half, len(readings) - 0.5, -0.5)
     colours = ListedColormap(list(_SHADES.values()))
-    limits = {"vmin": -0.5, "vmax": len(_SHADES) - 0.5}
-    axes.imshow(grid, colours, aspect="auto", interpolation="none", extent=extent, **limits)
+    scale = Normalize(-0.5, len(_SHADES) - 0.5)
+    axes.imshow(grid, colours, scale, aspect="auto", interpolation="none", extent=extent)
     named = range(0, len(readings), -(-len(readings) // 75))
     axes.set_yticks(named, [readings[row].market.name for row in named])
     axes.set_title(SIGNALS[name].title)

@@ -10,6 +10,7 @@ from studies.markets._plan import BUST_YEARS, CRISIS_YEARS, Plan
 from studies.markets._record import COMBINATION, TrackRecord
 from studies.markets._signals import SIGNALS
 from studies.report.content import Report
+from studies.report.steps import with_band
 from studies.report.steps import listed
 
 _TITLES = {name: signal.title for name, signal in SIGNALS.items()} | {COMBINATION: "Combination"}
@@ -24,14 +25,9 @@ def _headings(plan: Plan) -> dict[str, str]:
     }
 
 
-def _with_band(value: float, lower: float, upper: float, form: str = ".2f") -> str:
-    edges = "no band" if np.isnan(lower) else f"{lower:{form}} to {upper:{form}}"
-    return f"{value:{form}} ({edges})"
-
-
 def _standing(name: str, row: pd.Series, comparisons: pd.DataFrame) -> str:
     """Say how a measure did, and how it stands against the simple rule that it fares worst with."""
-    opening = f"{_BUBBLE_MEASURES[name]} scores {_with_band(*row[['auc', 'lower', 'upper']])}"
+    opening = f"{_BUBBLE_MEASURES[name]} scores {with_band(row[['auc', 'lower', 'upper']], '.2f')}"
     if comparisons.empty or (rivals := comparisons[comparisons["signal"] == name]).empty:
         return opening
     worst = rivals.loc[rivals["difference"].idxmin()]
@@ -49,7 +45,7 @@ def _findings(record: TrackRecord, plan: Plan) -> list[str]:
         rows, heading = scores.set_index("signal"), _headings(plan)[str(kind)]
         better = [_TITLES[name] for name in rows.index[rows["lower"] > 0.5]]
         best = rows["auc"].idxmax()
-        highest = _with_band(*rows.loc[best, ["auc", "lower", "upper"]])
+        highest = with_band(rows.loc[best, ["auc", "lower", "upper"]], ".2f")
         lines.append(
             f"{heading}: {_TITLES[best]} has the highest AUC, {highest}. Better than a coin by "
             f"the 95% band: {listed(better) or 'none'}."
@@ -95,7 +91,7 @@ def _shown(scores: pd.DataFrame) -> pd.DataFrame:
         "Signal": scores["signal"].map(_TITLES),
         "Outcome": scores["outcome"],
         "AUC (95% band)": [
-            _with_band(*row) for row in scores[["auc", "lower", "upper"]].to_numpy()
+            with_band(row, ".2f") for row in scores[["auc", "lower", "upper"]].to_numpy()
         ],
         "Readings": scores["readings"],
         "Hit rate": _written(scores["hit_rate"], ".0%"),
@@ -124,7 +120,7 @@ def _add_comparisons(report: Report, comparisons: pd.DataFrame) -> None:
         Signal=comparisons["signal"].map(_TITLES),
         rule=comparisons["rival"].map(_TITLES),
         cell=[
-            _with_band(*row, "+.2f")
+            with_band(row, "+.2f")
             for row in comparisons[["difference", "lower", "upper"]].to_numpy()
         ],
     )

@@ -4,9 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from studies.markets.published import STUDIES, published_record
 from studies.monitor._methods import METHODS
 from studies.monitor.readings import NotApplicableError, Reading
 from studies.registry import Gauge
+from studies.report.steps import with_band
 
 Row = dict[str, Any]
 _MARGINS = {"probability": 0.1, "log points": 2.0, "t ratio": 0.25}
@@ -28,7 +30,13 @@ def state_of(row: Row, is_falling: bool = False) -> str:
 
 def _record(gauge: Gauge) -> str:
     """Say how well a signal foretold busts in other markets, if it has been scored there."""
-    return ""
+    if gauge.signal is None:
+        return ""
+    scores = {asset: published_record(asset).loc[gauge.signal, "bust"] for asset in STUDIES}
+    return ", ".join(
+        f"{asset} {with_band(score[['auc', 'lower', 'upper']], '.2f')}"
+        for asset, score in scores.items()
+    )
 
 
 def row_of(name: str, outcome: Reading | Exception, today: pd.Period) -> Row:
@@ -78,7 +86,7 @@ def shown(rows: list[Row]) -> pd.DataFrame:
                 "Data to": f"{row['date']}{limit}",
                 "Has fired": f"{row['fired_share']:.0%} of the time",
             }
-        lines.append(line | {"Record": row["record"] or "none"})
+        lines.append(line | {"Record": row["record"] or "not scored"})
     return pd.DataFrame(lines).fillna("")
 
 

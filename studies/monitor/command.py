@@ -151,7 +151,9 @@ def study(
     )
     caption = (
         "The latest readings, with their bands. The methods measure different things, so they make "
-        "no single verdict. Borderline means near the threshold, or with it inside the band."
+        "no single verdict. Borderline means near the threshold, or with it inside the band. "
+        "The record is the chance that a reading before a bust was higher than one before calm, "
+        "in 15 to 18 countries since 1979; a coin scores 0.5."
     )
     report.table("latest", pd.DataFrame(rows), caption, _latest.shown(rows))
     if options.spec and spec.end not in (None, "latest") and not when:

@@ -9,12 +9,7 @@ from empirics.core.labels import label
 from empirics.core.panel import periods_per_year
 from empirics.switching import Regimes
 from studies.report.content import Report
-
-
-def _with_band(middle: float, lower: float, upper: float, form: str) -> str:
-    if pd.isna(middle):
-        return "–"
-    return f"{middle:{form}} ({lower:{form}} to {upper:{form}})".replace("-", "−")
+from studies.report.steps import with_band
 
 
 def _column(result: Regimes, regime: str, labels: Mapping[str, str]) -> dict[str, str]:
@@ -25,7 +20,7 @@ def _column(result: Regimes, regime: str, labels: Mapping[str, str]) -> dict[str
     cells = {
         f"Probability in {chance.index[-1]}": f"{chance.iloc[-1]:.0%}",
         "Share of the sample": f"{chance.mean():.0%}",
-        "Expected duration, years": _with_band(*years, form=".1f"),
+        "Expected duration, years": with_band(years, ".1f"),
     }
     if roles.policy_rate and regime in result.responses.regimes:
         soon = min(2 * year, result.model.horizon)
@@ -35,7 +30,7 @@ def _column(result: Regimes, regime: str, labels: Mapping[str, str]) -> dict[str
             if name in responses.index:
                 when = f"{soon / year:g} year{'' if soon == year else 's'}"
                 heading = f"{label(name, labels)} {when} after a one-point tightening, %"
-                cells[heading] = _with_band(*responses.loc[name], form="+.1f")
+                cells[heading] = with_band(responses.loc[name], "+.1f")
     return cells
 
 

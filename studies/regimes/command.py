@@ -66,9 +66,6 @@ class FittedRegimes:
         return cautions
 
 
-Fitted = FittedRegimes
-
-
 def fit(
     options: Options,
     models: Sequence[str] = (),

@@ -69,6 +69,8 @@ def listed(words: list[str]) -> str:
 
 def with_band(values: Any, form: str) -> str:
     """Write an estimate, then its lower and upper edge in brackets if it has them."""
+    if np.isnan(next(iter(values))):
+        return "–"
     middle, lower, upper = (format(value, form).replace("-", "−") for value in values)
     return middle if np.isnan(list(values)[1]) else f"{middle} [{lower}, {upper}]"
 

@@ -1,5 +1,6 @@
 """The levels form and the ratio form side by side: what holds in both, and what does not."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from empirics.core.cautions import Code
 from empirics.core.panel import periods_per_year
+from empirics.core.types import Array
 from empirics.core.units import as_percent
 from empirics.errors import EmpiricsError
 from empirics.var import BubbleShocks
@@ -71,7 +73,7 @@ def _rows(result: BubbleShocks, extended: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _shown(table: pd.DataFrame, output: str, years: float) -> pd.DataFrame:
     """Word the table, with a column for each form."""
-    lines = {
+    lines: dict[str, tuple[str, Callable[[Array], Array], str]] = {
         "gap_peak": ("Widest gap, %", as_percent, "+.0f"),
         "gap_last": ("Gap at the sample's end, %", as_percent, "+.0f"),
         "price_impact": ("Bubble shock: price on impact, %", lambda v: v, "+.1f"),

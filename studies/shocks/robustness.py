@@ -42,7 +42,7 @@ def variant(name: str, data: Inputs, model: BubbleVAR) -> BubbleVAR:
 
 def _row(result: BubbleShocks) -> dict[str, float]:
     """Return the headline numbers with their bands."""
-    row = {}
+    row: dict[str, float] = {}
     for name, measure in result.headline_measures().items():
         row |= {
             name: measure.estimate,

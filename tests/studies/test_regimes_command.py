@@ -28,7 +28,9 @@ def test_the_gaps_dates_follow_the_regimes_and_rest_on_the_real_rate(tmp_path):
     panel = switching_economy()[0]
     panel.insert(1, "inflation", np.random.default_rng(1).normal(0.5, 0.2, len(panel)))
     panel.to_csv(tmp_path / "panel.csv", index_label="date")
-    report = command.study(Options(panel=tmp_path / "panel.csv", draws=200), ["2v"], chains=1, effort=0.002)
+    report = command.study(
+        Options(panel=tmp_path / "panel.csv", draws=200), ["2v"], chains=1, effort=0.002
+    )
     assert list(report.tables["episodes"]["method"].unique()) == ["2v", "gap"]
     real = panel[["dividend", "price"]].assign(real_rate=panel["policy_rate"] - panel["inflation"])
     expected = BubbleVAR(real, form="ratio").fit(1000).overvaluation
