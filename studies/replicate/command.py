@@ -105,5 +105,6 @@ def regressions(before: pd.DataFrame, card: pd.DataFrame) -> list[str]:
     before = before[before["paper"].isin(card["paper"])]
     both = before.merge(card, "left", ["paper", "item"], suffixes=("_before", ""))
     steady = (both["computed"] - both["computed_before"]).abs() < _NOISE * both["tolerance"]
-    lost = both[(both["verdict"] != "reproduced") & ~steady]
+    noise = steady & (both["verdict"] == "differs")
+    lost = both[(both["verdict"] != "reproduced") & ~noise]
     return [f"{row.paper}: {row.item}" for row in lost.itertuples()]

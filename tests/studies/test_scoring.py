@@ -3,7 +3,7 @@
 import pytest
 
 from studies.models import scoring
-from studies.replicate import _counts
+from studies.replicate import _counts, command
 
 PUBLISHED = """
 [items]
@@ -74,3 +74,22 @@ def test_another_reading_is_fitted_and_counted_apart_and_a_repeat_not_at_all(sco
     }
     totals = _counts.totals(table)
     assert (totals["reproduced"], totals["fitted"], totals["fitted_differs"]) == (3, 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("values", "degenerate", "lost"),
+    [
+        ({"size": 1.6}, {}, False),
+        ({"size": 2.55}, {}, False),  # Outside its tolerance, but by another processor's noise.
+        ({"size": 2.7}, {}, True),
+        ({"size": 2.45}, {"size": "On a bound."}, True),
+        ({"size": float("nan")}, {}, True),
+        ({}, {}, True),
+    ],
+)
+def test_a_row_is_lost_unless_it_passes_or_has_barely_moved(score, values, degenerate, lost):
+    def card(*args, **more):
+        return score(*args, **more).reset_index().assign(paper="p")
+
+    before = card({"size": 2.45}).query("verdict == 'reproduced'")[["paper", "item", "computed"]]
+    assert command.regressions(before, card(values, degenerate=degenerate)) == ["p: Size"] * lost

@@ -31,18 +31,20 @@ from studies.models.scoring import Computed
 def scorecard(options: Options) -> pd.DataFrame:
     """Check Table 1 and the appendix's claims at the default parameters, on the chosen data."""
     model = GuerronHiranoJinnai()
-    claims = _impact_claims(model) | _simple_claims(model) | _collapse_claims(model)
-    claims |= _growth_claim(model) | _dating_claims(model, options)
     variants = {
-        f"{name}={value}": _growth_claim(model.replace(**{name: value}))
+        f"{name}={value}": _solved_claims(model.replace(**{name: value}))
         for name in ("birth", "burst")
         for value in (0.01, 0.02)
     }
+    claims = _solved_claims(model) | _dating_claims(model, options)
     return scoring.score(PUBLISHED, claims, variants=variants)
 
 
-def _growth_claim(model: GuerronHiranoJinnai) -> Computed:
-    return {"never_expected": mean_growth(model.without_bubbles()) > mean_growth(model)}
+def _solved_claims(model: GuerronHiranoJinnai) -> Computed:
+    """Check what needs no data."""
+    faster = mean_growth(model.without_bubbles()) > mean_growth(model)
+    claims = _impact_claims(model) | _simple_claims(model) | _collapse_claims(model)
+    return claims | {"never_expected": faster}
 
 
 def _impact_claims(model: GuerronHiranoJinnai) -> Computed:
