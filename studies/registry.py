@@ -79,8 +79,8 @@ class Gauge:
     def number(self, value: float) -> str:
         """Write a value for a reader, log points as percent."""
         if self.unit == "log points":
-            return f"{math.expm1(value / 100):+.0%}"
-        forms = {"probability": ".0%", "t ratio": ".2f"}
+            return f"{math.expm1(value / 100):+z.0%}"
+        forms = {"probability": ".0%", "t ratio": "z.2f"}
         return format(value, forms[self.unit])
 
 

@@ -44,6 +44,7 @@ class Sampling:
         self.effort = float(self.effort)
         self.level = as_level(self.level)
         self.seed = as_seed(self.seed)
+        Schedule.of(self.draws, self.chains, self.thin)  # Refuses before anything is written.
 
     @property
     def schedule(self) -> Schedule:

@@ -146,7 +146,10 @@ def _tightening(result: Regimes) -> list[str]:
             f"A one-point tightening{where} moves {at_once}{' and '.join(moves)}"
             f"{'' if at_once else ' ' + later}."
         )
-    return [f"{later.capitalize()}, a one-point tightening {', and '.join(plain)}.", *details]
+    opening = (
+        f"{later.capitalize()}, a one-point tightening, as the variables' order identifies it,"
+    )
+    return [f"{opening} {', and '.join(plain)}.", *details]
 
 
 def findings(result: Regimes) -> list[str]:

@@ -1,6 +1,5 @@
 """The track record in words, a figure and tables."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,8 +9,7 @@ from studies.markets._plan import BUST_YEARS, CRISIS_YEARS, Plan
 from studies.markets._record import COMBINATION, TrackRecord
 from studies.markets._signals import SIGNALS
 from studies.report.content import Report
-from studies.report.steps import with_band
-from studies.report.steps import listed
+from studies.report.steps import listed, with_band
 
 _TITLES = {name: signal.title for name, signal in SIGNALS.items()} | {COMBINATION: "Combination"}
 _BUBBLE_MEASURES = {"gap": "the gap", "bsadf": "BSADF"}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from empirics.core.units import as_percent
 from empirics.dating.spells import spans
 from empirics.plots.series import Chart, Spans, extent, plot_series, years
 from studies.monitor._methods import METHODS
@@ -22,9 +23,13 @@ def chart(name: str, reading: Reading, since: float, beside: pd.Series | None) -
     if reading.lower is not None and reading.upper is not None and reading.lower.notna().any():
         band = (reading.band, reading.lower[shown], reading.upper[shown])
     limits = (-0.08, 1.03) if method.unit == "probability" else None
+    unit = method.unit
+    if unit == "log points":
+        unit, lines = "%", as_percent(lines)
+        band = band and (band[0], as_percent(band[1]), as_percent(band[2]))
     return Chart(
         method.title,
-        method.unit,
+        unit,
         lines,
         band=band,
         limits=limits,
@@ -44,7 +49,7 @@ def _for_screen(panel: Chart) -> dict[str, Any]:
         "time": years(dates).round(4).tolist(),
         "step": float(np.ptp(extent(dates[0], dates[0]))),
         "dates": [str(period) for period in dates],
-        "digits": 0 if panel.unit == "log points" else 2,
+        "digits": 0 if panel.unit == "%" else 2,
         "lines": [{"name": name, "values": plain(values)} for name, values in panel.lines.items()],
         "band": panel.band and [plain(edge) for edge in panel.band[1:]],
         "limits": panel.limits and [0, 1],

@@ -17,6 +17,7 @@ from studies.inputs.library import Library, source_of
 from studies.inputs.options import Options, StudyError
 from studies.inputs.recipes import period
 from studies.inputs.spec import Spec, load_spec
+from studies.markets.published import STUDIES as ASSETS_WITH_RECORD
 from studies.monitor import _backtest, _latest, _timeline
 from studies.monitor._methods import METHODS, as_of, attempt
 from studies.monitor.readings import NotApplicableError, Reading
@@ -129,7 +130,8 @@ def study(
         errors = sorted(outcomes.values(), key=lambda error: isinstance(error, NotApplicableError))
         raise StudyError(f"No method could run. {errors[0]}")
     today = period(when, "monthly", "end") if when else pd.Period(date.today(), "M")
-    rows = [_latest.row_of(name, outcome, today) for name, outcome in outcomes.items()]
+    assets = list(ASSETS_WITH_RECORD) if options.spec or options.panel else ["stocks"]
+    rows = [_latest.row_of(name, outcome, today, assets) for name, outcome in outcomes.items()]
     title = options.panel.name if options.panel and not options.spec else spec.title
     parts = [
         title,
@@ -151,9 +153,9 @@ def study(
     )
     caption = (
         "The latest readings, with their bands. The methods measure different things, so they make "
-        "no single verdict. Borderline means near the threshold, or with it inside the band. "
-        "The record is the chance that a reading before a bust was higher than one before calm, "
-        "in 15 to 18 countries since 1979; a coin scores 0.5."
+        "no single verdict. The series that ends a method's data is in brackets, and 'fired' is "
+        "its share of past periods above the threshold. The record is the chance that a reading "
+        "before a bust beat one before calm, in 15 to 18 countries since 1979; a coin scores 0.5."
     )
     report.table("latest", pd.DataFrame(rows), caption, _latest.shown(rows))
     if options.spec and spec.end not in (None, "latest") and not when:

@@ -46,6 +46,8 @@ class Reading:
         A chart of the valuation, for the top of the page.
     is_falling : bool
         Whether the latest value is high because the price is collapsing.
+    chance : float, optional
+        The probability that the latest value truly exceeds the threshold.
     """
 
     values: pd.Series
@@ -60,6 +62,7 @@ class Reading:
     detail: str = ""
     chart: Chart | None = None
     is_falling: bool = False
+    chance: float | None = None
 
     @property
     def thresholds(self) -> pd.Series:

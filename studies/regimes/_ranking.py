@@ -46,7 +46,6 @@ def add_ranking(report: Report, results: dict[str, Regimes]) -> None:
         noise = "Every step exceeds the Monte Carlo error."
         if ties:
             noise = f"Within Monte Carlo error: {listed(ties)}."
-        report.findings.append(
-            f"By marginal data density the order is {', '.join(table['model'])}. {noise}"
-        )
+        order = f"By marginal data density the order is {', '.join(table['model'])}. {noise}"
+        report.findings.insert(0, order)  # It is what several models were asked for.
     report.table("mdd", mdd, "Log marginal data densities. A method without a number says why.")

@@ -47,6 +47,7 @@ def reading(options: Options) -> Reading:
         f"{result.level:.0%} band",
         driven.rename("cumulated bubble shocks"),
         chart=overvaluation_charts(result)[0],
+        chance=float(result.overvaluation.iloc[-1]),
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from empirics.comparison import compare, match_responses, recover
 from empirics.core.result import Result
-from empirics.dating import Explosive, ExplosivePanel
+from empirics.dating import Explosive, ExplosivePanel, Outcome, score_signal
 from empirics.errors import EmpiricsError
 from empirics.identification import Recursive
 from empirics.structural import GuerronHiranoJinnai, MiaoWangXu, MsOlg
@@ -44,6 +44,9 @@ RESULTS = {
         SwitchingSVAR(switching_economy()[0][["price"]], "2v", lags=1)
         .fit(200, effort=0.02)
         .fragility()
+    ),
+    "SignalRecord": lambda: score_signal(
+        PANEL["price"] - PANEL["dividend"], Outcome.bust(PANEL["price"], fall=5, horizon=8)
     ),
     "VARResult": lambda: VAR(PANEL).fit(),
     "Shock": lambda: VAR(PANEL).fit().max_share("price"),

@@ -27,7 +27,7 @@ COLUMNS = {
 
 def test_the_main_job_writes_the_promised_files(bubbles, tmp_path):
     output = bubbles("run", "--draws", 200, "--out", "out").stdout
-    assert output.rstrip().endswith("index.html") and "Stand-in for TFP" in output
+    assert output.rstrip().endswith("index.html") and "stand-ins" in output
     for name, columns in COLUMNS.items():
         table = pd.read_csv(tmp_path / "out" / f"{name.replace('/', '/tables/')}.csv")
         assert list(table)[: len(columns.split())] == columns.split()
@@ -35,7 +35,8 @@ def test_the_main_job_writes_the_promised_files(bubbles, tmp_path):
     assert results["headline"]["gap_peak"] == "2000Q3"
     assert results["headline"]["bubble_shares"]["gdp"] == pytest.approx(0.51, abs=0.02)
     assert all(len(origin["sha256"]) == 64 for origin in results["inputs"])
-    assert "Stand-in for TFP" in (tmp_path / "out/index.html").read_text()
+    assert "stand-ins" in (tmp_path / "out/index.html").read_text()
+    assert "Stand-in for TFP" in (tmp_path / "out/shocks/report.html").read_text()
     assert not list((tmp_path / "out").rglob("unfinished-chains"))
 
 

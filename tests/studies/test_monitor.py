@@ -1,4 +1,5 @@
 from importlib import resources
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -122,3 +123,19 @@ def test_agreement_is_the_share_of_same_calls_and_cohens_kappa():
 def test_each_state(value, band, fires, state):
     row = {"value": value, "threshold": 0.63, "lower": band[0], "upper": band[1], "bubbly": fires}
     assert state_of(row | {"unit": "t ratio"}) == state
+
+
+@pytest.mark.parametrize(("chance", "state"), [(0.9, "above"), (0.8, "borderline")])
+def test_a_known_chance_replaces_the_band(chance, state):
+    row = {"value": 44, "threshold": 10, "lower": 0, "upper": 79, "bubbly": True}
+    assert state_of(row | {"unit": "log points"}, chance=chance) == state
+
+
+def test_the_record_is_the_published_one(tmp_path):
+    bubble_economy()[0].to_csv(tmp_path / "p.csv")
+    report = monitor.study(Options(panel=tmp_path / "p.csv", draws=50), methods=["gap"])
+    published = pd.read_csv(Path(__file__).parents[2] / "reports/record.csv")
+    scores = published.query("signal == 'gap' and outcome == 'bust'").set_index("study")["auc"]
+    stocks, houses = report.headline["methods"]["gap"]["record"].split("for stocks, ")
+    assert stocks.startswith(f"{scores['jst-equity']:.2f} [")
+    assert houses.startswith(f"{scores['jst-housing']:.2f} [")
