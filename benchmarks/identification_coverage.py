@@ -99,6 +99,8 @@ def projections(samples: int) -> None:
             "shock, Newey-West": plain.fit(201, level=LEVEL, newey_west=True).responses.to_frame(),
             "shock, one regime": by_regime.responses.to_frame().query("regime == 'odd'"),
         }
+        longer = LocalProjection(*policy_economy.simulate(640, seed)[:2], 2, 12)
+        tables["shock, 640 quarters"] = longer.fit(201, level=LEVEL).responses.to_frame()
         for name, table in tables.items():
             hits[name, "band"].append(covers(table, TRUTH, "price"))
         for name, series in (("strong instrument", strong), ("weak instrument", weak)):

@@ -90,6 +90,11 @@ class Answer:
         """Whether the sets for a weak instrument must be quoted in place of the bands."""
         return self.sets is not None and weak.is_weak(self.result.diagnostics)
 
+    @property
+    def is_uninformative(self) -> bool:
+        """Whether the instrument is so weak that no quoted set for the gap is bounded."""
+        return self.is_weak and all(np.isinf(each.lower) for each in self.readings("gap"))
+
     @cached_property
     def quoted(self) -> pd.DataFrame:
         """Columns ``estimate, lower, upper`` by variable and horizon: bands, or sets if weak."""

@@ -102,11 +102,23 @@ def _parts(lead: Answer) -> str:
     )
 
 
+def _too_weak(answer: Answer) -> str:
+    diagnostics = answer.result.diagnostics
+    return (
+        "The instrument is too weak to say what a tightening does: its first-stage F is "
+        f"{diagnostics['first_stage_f']:.1f} (robust F {diagnostics['robust_first_stage_f']:.1f}), "
+        f"and its {answer.responses.level:.0%} sets for the gap are unbounded."
+    )
+
+
 def findings(answers: Mapping[str, Answer]) -> list[str]:
-    """Give the answer, by the instrument if there is one, and say where the others agree."""
-    lead = answers.get("instrument", answers["recursive"])
-    others = [answer for answer in answers.values() if answer is not lead]
-    return [_first_answer(lead), *([_agreement(lead, others)] if others else []), _parts(lead)]
+    """Give the answer, by the instrument if it has one, and say where the others agree."""
+    silent = [_too_weak(answer) for answer in answers.values() if answer.is_uninformative]
+    usable = {name: answer for name, answer in answers.items() if not answer.is_uninformative}
+    lead = usable.get("instrument", usable["recursive"])
+    others = [answer for answer in usable.values() if answer is not lead]
+    agreement = [_agreement(lead, others)] if others else []
+    return [*silent, _first_answer(lead), *agreement, _parts(lead)]
 
 
 def gap_table(answers: Sequence[Answer]) -> pd.DataFrame:

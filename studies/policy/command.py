@@ -214,13 +214,15 @@ def _split(report: Report, answers: Mapping[str, Answer], data: Inputs, model: V
         "band lies above zero. It does so “probably” if only a 68% band is clear of zero.",
     )
     bands = " ".join(f"{TITLES[each.name]}: {each.result.about_bands()}" for each in every)
+    if is_weak := any(answer.is_weak for answer in every):
+        bands += " The instrument is weak, so quote the sets in the table and not its bands."
     figure = plot_answers(every, [str(model.price), *PARTS], data.labels, shared=True)
     caption = "The price after a one-point tightening, as fundamental plus gap. Each row has its "
     report.figure(
         "policy", figure, f"{caption}own scale, which may cut off the outer band. {bands}"
     )
     caption = "The gap after a one-point tightening, in percent, with its band."
-    if any(answer.is_weak for answer in every):
+    if is_weak:
         caption += " The instrument is weak, so its row has Anderson-Rubin sets in their place."
     report.table("split", split(every), caption, _wording.gap_table(every))
     report.key_table = "split"

@@ -64,8 +64,9 @@ def test_a_weak_instrument_gives_no_verdict(files):
     options, folder = files
     policy_economy.simulate(400, seed=1)[2].to_csv(folder / "noise.csv")
     report = study(replace(options, draws=100), instrument=str(folder / "noise.csv"), lags=1)
-    assert "no clear effect" in report.findings[0]
-    assert "unbounded" in report.findings[0]
+    assert report.headline["instrument"]["verdict"] == "unclear"
+    assert "too weak" in report.findings[0] and "unbounded" in report.findings[0]
+    assert "Under the instrument" not in " ".join(report.findings)
 
 
 @pytest.mark.parametrize(
