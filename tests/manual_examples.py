@@ -8,7 +8,6 @@ import io
 import os
 import re
 import shlex
-import shutil
 import sys
 import tempfile
 import textwrap
@@ -16,6 +15,7 @@ from contextlib import chdir, redirect_stdout
 from decimal import Decimal
 from pathlib import Path
 
+from PIL import Image
 from typer.testing import CliRunner
 
 from studies.cli import app
@@ -25,6 +25,7 @@ _NUMBER = re.compile(r"((?<![\w.])(?!\d{4}\b)[-+]?\d+(?:\.\d+)?(?!\w|\.\d))")
 """A number that stands alone. Years, dates and names such as 3v2c are words."""
 _SKIP = "..."
 _WIDTH = 100
+_PIXELS = 1000
 
 
 def folders(text):
@@ -33,8 +34,9 @@ def folders(text):
 
 
 def figures(text):
-    """Return the file names of the figures that a page's own examples must draw."""
-    return re.findall(r"!\[[^]]*\]\(figures/([^)]+)\)", text)
+    """Return each figure that a page shows, with the files of that name that its examples drew."""
+    names = re.findall(r"!\[[^]]*\]\(figures/([^)]+)\)", text)
+    return {name: [*Path().glob(name), *Path().glob(f"reports/*/figures/{name}")] for name in names}
 
 
 def _commands(code):
@@ -101,6 +103,14 @@ def _wrapped(printed):
     return "\n".join(lines) + "\n"
 
 
+def _copy_small(source, target):
+    """Copy a figure with few colours, which shrinks it to a third."""
+    target.parent.mkdir(exist_ok=True)
+    with Image.open(source) as image:
+        image.thumbnail((_PIXELS, _PIXELS))
+        image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
+
+
 def refresh(page):
     """Rewrite a page's output blocks and figures. A block with dots is left for you to mend."""
     text = page.read_text("utf-8")
@@ -108,9 +118,8 @@ def refresh(page):
         for name, place in folders(text).items():
             Path(name).symlink_to(Path(os.environ["BUBBLES_SHARED"], place))
         outputs = list(run(page))
-        for name in filter(os.path.exists, figures(text)):
-            (page.parent / "figures").mkdir(exist_ok=True)
-            shutil.copy(name, page.parent / "figures")
+        for name, (drawn,) in figures(text).items():
+            _copy_small(drawn, page.parent / "figures" / name)
 
     for block, printed in reversed(outputs):
         if _SKIP not in block[3]:

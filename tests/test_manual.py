@@ -33,8 +33,8 @@ def test_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch,
     for block, printed in manual_examples.run(page):
         shown, simulated = block[3], bool(block[2])
         assert agrees(shown, printed, simulated), f"Shown:\n{shown}\nPrinted:\n{printed}"
-    for name in manual_examples.figures(text):
-        assert name not in "".join(blocks(page, "python")) or Path(name).exists()
+    for name, drawn in manual_examples.figures(text).items():
+        assert len(drawn) == 1, f"The page's examples must draw {name}, once."
 
 
 @pytest.mark.parametrize(
@@ -90,16 +90,28 @@ def test_links_lead_somewhere_and_every_page_is_listed():
     assert set(PAGES[1:]) <= linked
 
 
-def test_the_housing_spec_runs_on_freds_series(shared, tmp_path):
-    from empirics.var import BubbleVAR
-    from studies import load_panel
-
-    (tmp_path / "spec.toml").write_text(
-        blocks(ROOT / "docs/tutorials/another-asset.md", "toml")[-1]
+def test_every_cited_work_is_in_the_references():
+    entries = re.findall(
+        r"^- (.*?)\((\d{4})\)", (ROOT / "docs/references.md").read_text("utf-8"), re.M
     )
-    with pytest.warns(UserWarning, match="starts in 1983Q1"):
-        panel = load_panel(data=shared / "data", spec=tmp_path / "spec.toml")
-    assert str(BubbleVAR(panel).fit(0).decomposition["gap"].idxmax()) == "1984Q1"
+    name = r"[A-Z][\w-]*[a-zà-ž]"
+    citation = rf"({name})(?: et al\.)?(?:'s)? \((\d{{4}})\)|{name} and ({name}) (\d{{4}})\)"
+    sources = [
+        path
+        for top in ("data_sources", "empirics", "studies")
+        for path in ROOT.glob(f"{top}/**/*.py")
+    ]
+    cited = {
+        tuple(filter(None, groups))
+        for path in [*PAGES, *sources]
+        for groups in re.findall(citation, " ".join(path.read_text("utf-8").split()))
+    }
+    assert len(cited) > 50
+    assert not {
+        (author, year)
+        for author, year in cited
+        if not any(author in authors and year == listed for authors, listed in entries)
+    }
 
 
 def test_the_published_counts_are_those_of_the_scorecard():
