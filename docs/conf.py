@@ -12,7 +12,7 @@ sys.path[:0] = [str(_DOCS / "_site"), str(_DOCS.parent)]
 
 project = html_title = "bubble-empirics"
 root_doc = "docs/index"
-include_patterns = ["README.md", "reports/README.md", "docs/**"]
+include_patterns = ["README.md", "reports/README.md", "data_sources/snapshot/README.md", "docs/**"]
 exclude_patterns = [".*", "build", "**/__pycache__"]
 extensions = [
     "myst_parser",
@@ -34,7 +34,9 @@ add_module_names = False
 autodoc_typehints = "none"  # The docstrings give types with their shapes and units.
 autodoc_member_order = "groupwise"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# Plain lists keep entries such as "lower, upper" whole, and take no word of a shape for a link.
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 

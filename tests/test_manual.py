@@ -19,7 +19,8 @@ def blocks(page, language):
 
 
 @pytest.mark.filterwarnings(
-    "ignore::empirics.errors.ConvergenceWarning", "ignore:.*(bundled data|Not dated|Stand-in)"
+    "ignore::empirics.errors.ConvergenceWarning",
+    "ignore:.*(bundled data|Not dated|Stand-in|The sample starts)",
 )
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "(?:python|console)")], ids=lambda p: p.stem
@@ -82,12 +83,12 @@ def test_every_command_in_the_manual_parses():
 
 
 def test_links_lead_somewhere_and_every_page_is_listed():
-    linked = set()
     for page in [*PAGES, ROOT / "reports/README.md"]:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
-            linked.add((page.parent / target).resolve())
-    assert set(PAGES[1:]) <= linked
+    index = ROOT / "docs/index.md"
+    listed = re.findall(r"^\| \[[^]]+\]\(([^)]+)\)", index.read_text("utf-8"), re.M)
+    assert set(PAGES) - {(index.parent / target).resolve() for target in listed} == {index}
 
 
 def test_every_cited_work_is_in_the_references():
