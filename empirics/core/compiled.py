@@ -2,10 +2,12 @@
 
 import contextlib
 import functools
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
 from empirics.core.cautions import Caution, Code, warn
@@ -17,6 +19,19 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "arcp"},
 }
+
+
+class _Announcer(event.Listener):
+    """Log each compilation, so that a command line can explain the wait without importing Numba."""
+
+    def on_start(self, _: Any) -> None:
+        logging.getLogger(__name__).info("Compiling")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Function) -> Function:

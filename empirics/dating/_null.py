@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from empirics.core.bands import quantiles_of
 from empirics.core.parallel import generator, run_tasks
@@ -122,5 +121,7 @@ def critical_sequence(parts: Sequence[Array], level: float, control: int) -> Arr
 
 
 def _trailing_maximum(values: Array, span: int) -> Array:
+    from scipy.ndimage import maximum_filter1d  # Slow to import, and the VARs do not need it.
+
     known = np.nan_to_num(values, nan=-np.inf)
     return maximum_filter1d(known, span, origin=(span - 1) // 2, mode="nearest")

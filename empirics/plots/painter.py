@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DPI = 160
+_SERVE = f"import gc; gc.set_threshold(200_000); from {__name__} import serve; serve()"
 
 
 class Images(NamedTuple):
@@ -31,6 +32,8 @@ def paint(figure: "Figure") -> Images:
     """Lay a figure out once, and draw it in each format."""
     import matplotlib as mpl
 
+    from empirics.plots._fonts import quickest_family
+
     png, pdf = io.BytesIO(), io.BytesIO()
     settings = {"figure.autolayout": False, "figure.constrained_layout.use": False}
     with mpl.rc_context({"pdf.fonttype": 42, "hatch.linewidth": 0.5} | settings):  # type: ignore[arg-type]
@@ -40,6 +43,7 @@ def paint(figure: "Figure") -> Images:
             engine.execute(figure)
         figure.set_layout_engine(None)
         figure.savefig(png, format="png", dpi=_DPI)
+        mpl.rcParams["font.sans-serif"] = quickest_family(figure)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Images(png.getvalue(), pdf.getvalue())
 
@@ -62,7 +66,7 @@ class Painter:
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", _SERVE],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -37,6 +37,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 9.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Otherwise every drawing measures the axes to place the title.
     "axes.labelsize": 8.5,
     "axes.spines.top": False,
     "axes.spines.right": False,

@@ -147,7 +147,7 @@ def _tightening(result: Regimes) -> list[str]:
             f"{'' if at_once else ' ' + later}."
         )
     opening = (
-        f"{later.capitalize()}, a one-point tightening, as the variables' order identifies it,"
+        f"{later.capitalize()}, a one-point tightening, identified by a recursive order,"
     )
     return [f"{opening} {', and '.join(plain)}.", *details]
 

@@ -7,7 +7,6 @@ The functions here stack d over a, so the regressors are ``z[t] = (−x[t], y[t]
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, solve_triangular
 
 from empirics.core.algebra import Estimate
 from empirics.core.panel import lagged
@@ -64,7 +63,8 @@ def precision(
     dummies[:n, :-1] = prior.unit_roots * np.tile(np.diag(mean), lags)
     dummies[n] = prior.cointegration * np.append(np.tile(mean, lags), 1)
     impact = np.diag((scales / prior.overall) ** 2)
-    return block_diag(np.diag(base**2) + dummies.T @ dummies, impact)
+    apart = np.zeros((len(base), n))
+    return np.block([[np.diag(base**2) + dummies.T @ dummies, apart], [apart.T, impact]])
 
 
 def reduced_form(structural: Array) -> tuple[Array, Array, Array]:
@@ -90,5 +90,5 @@ def draw_posterior(
     noise[:, np.arange(size - n, size), np.arange(n)] = np.sqrt(
         rng.chisquare(len(rows) + 1, (count, n))
     )
-    slopes, constant, impact = reduced_form(solve_triangular(upper, np.eye(size)) @ noise)
+    slopes, constant, impact = reduced_form(np.linalg.inv(upper) @ noise)
     return Estimate(slopes, constant, impact @ impact.mT)

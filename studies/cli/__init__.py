@@ -1,5 +1,6 @@
 """The ``bubbles`` command. Nothing heavy is imported until a command runs, so help is instant."""
 
+import gc
 import importlib
 import sys
 
@@ -16,4 +17,5 @@ def main() -> None:
     if not any("--scheduler" in word or ".py:" in word for word in sys.argv):
         # xarray imports Dask wherever that is installed, which takes over a second.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    gc.set_threshold(200_000)  # Imports and figures make many objects and little garbage.
     app(prog_name="bubbles")

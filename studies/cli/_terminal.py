@@ -1,5 +1,6 @@
 """What the terminal shows. Everything is printed as plain text, never as markup."""
 
+import logging
 import os
 import re
 import shutil
@@ -59,27 +60,27 @@ def refusing() -> Iterator[None]:
         raise typer.Exit(2) from None
 
 
+class _CompilationNotice(logging.Handler):
+    """Explains the wait, the first time that something is compiled."""
+
+    said = False
+
+    def emit(self, _: logging.LogRecord) -> None:
+        if not self.said:
+            self.said = True
+            wait = "This happens once, and takes up to a minute."
+            say(f"Compiling fast code for this machine. {wait}", err=True)
+
+
 @contextmanager
 def _announcing_compilation() -> Iterator[None]:
-    from numba.core import event
-
-    class Once(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                say(
-                    "Compiling fast code for this machine. This happens once, and takes up to "
-                    "a minute.",
-                    err=True,
-                )
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Once()):
+    log, notice = logging.getLogger("empirics.core.compiled"), _CompilationNotice()
+    log.setLevel(logging.INFO)
+    log.addHandler(notice)
+    try:
         yield
+    finally:
+        log.removeHandler(notice)
 
 
 @contextmanager
