@@ -24,7 +24,7 @@ _BLOCK = re.compile(r"^```(python|toml|console|output)( simulated)?\n(.*?)^```",
 _NUMBER = re.compile(r"((?<![\w.])(?!\d{4}\b)[-+]?\d+(?:\.\d+)?(?!\w|\.\d))")
 """A number that stands alone. Years, dates and names such as 3v2c are words."""
 _SKIP = "..."
-_WIDTH = 100
+_WIDTH = 90
 _PIXELS = 1000
 
 

@@ -9,6 +9,7 @@ from sphinx.util.logging import getLogger
 from sphinx.writers.html5 import HTML5Translator
 
 _NUMBER = re.compile(r"\\tag\{([^}]*)\}")
+_GREEK_CAPITAL = re.compile(r"<mi>(&#x003[9A][0-9A-F];)</mi>")
 
 
 def _mathml(latex: str, display: str, node: nodes.Element) -> str:
@@ -16,7 +17,9 @@ def _mathml(latex: str, display: str, node: nodes.Element) -> str:
     markup = convert(latex.replace("{aligned}", "{align*}"), display=display)
     for command in re.findall(r"\\[A-Za-z]+", markup):
         getLogger(__name__).warning("%s cannot be drawn as MathML", command, location=node)
-    return markup
+    # An italic Λ is hard to tell from an A, and the converter's sign for "is drawn from" is a tilde.
+    markup = _GREEK_CAPITAL.sub(r'<mi mathvariant="normal">\1</mi>', markup)
+    return markup.replace("<mi>&#x0007E;</mi>", "<mo>&#x0223C;</mo>")
 
 
 def _inline(writer: HTML5Translator, node: nodes.math) -> None:

@@ -43,7 +43,7 @@ def _entry(name: str, value: Any) -> str:
     is_made_by_users = len(list(constructor(name, value))) > 1
     text = f".. autoclass:: {short}{'' if is_made_by_users else '()'}\n"
     if listed := ", ".join(_documented_members(value)):
-        text += f"   :members: {listed}\n   :inherited-members:\n"
+        text += f"   :members: {listed}\n"
     return text
 
 
@@ -80,6 +80,12 @@ def _hide_internal_attributes(
     lines[:] = _INTERNAL_ENTRY.sub("", "\n".join(lines)).split("\n")
 
 
+def _set_dashes(
+    app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    lines[:] = [re.sub(r" --( |$)", r" —\1", line) for line in lines]
+
+
 def _link_across_packages(
     app: Sphinx, env: BuildEnvironment, node: pending_xref, text: nodes.Element
 ) -> nodes.reference | None:
@@ -97,4 +103,5 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _write_pages)
     app.connect("source-read", _link_index)
     app.connect("autodoc-process-docstring", _hide_internal_attributes, priority=100)
+    app.connect("autodoc-process-docstring", _set_dashes, priority=900)
     app.connect("missing-reference", _link_across_packages)
