@@ -17,7 +17,7 @@ def _mathml(latex: str, display: str, node: nodes.Element) -> str:
     markup = convert(latex.replace("{aligned}", "{align*}"), display=display)
     for command in re.findall(r"\\[A-Za-z]+", markup):
         getLogger(__name__).warning("%s cannot be drawn as MathML", command, location=node)
-    # An italic Λ is hard to tell from an A, and the converter's sign for "is drawn from" is a tilde.
+    # An italic Λ is hard to tell from an A, and the converter writes \sim as a small tilde.
     markup = _GREEK_CAPITAL.sub(r'<mi mathvariant="normal">\1</mi>', markup)
     return markup.replace("<mi>&#x0007E;</mi>", "<mo>&#x0223C;</mo>")
 

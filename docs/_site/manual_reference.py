@@ -80,6 +80,14 @@ def _hide_internal_attributes(
     lines[:] = _INTERNAL_ENTRY.sub("", "\n".join(lines)).split("\n")
 
 
+def _keep_summary_whole(
+    app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Give a property an empty type, since Napoleon takes all before a colon for one."""
+    if kind in ("attribute", "property") and lines and lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
 def _set_dashes(
     app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]
 ) -> None:
@@ -103,5 +111,6 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _write_pages)
     app.connect("source-read", _link_index)
     app.connect("autodoc-process-docstring", _hide_internal_attributes, priority=100)
+    app.connect("autodoc-process-docstring", _keep_summary_whole, priority=100)
     app.connect("autodoc-process-docstring", _set_dashes, priority=900)
     app.connect("missing-reference", _link_across_packages)

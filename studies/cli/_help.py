@@ -28,6 +28,14 @@ class Help:
 
 
 _IF_ON_DATA = "For a model whose report reads data"
+_SIGN = {
+    "--sign": "A positive bubble shock raises the gap summed over the horizon (cumulative, the "
+    "default), or at once (impact, as in Tang and Zhang 2021).",
+}
+_OF_THE_GAP = _SIGN | {
+    "--form": "Fit the VAR in levels (the default, as in Tang and Zhang 2021), or in the "
+    "price-dividend ratio and growth rates, whose gap is steadier.",
+}
 
 HELP = {
     "run": Help(
@@ -37,6 +45,7 @@ HELP = {
             "--spec shocks.toml --spec regimes.toml": "Your own series and settings",
         },
         {
+            **_OF_THE_GAP,
             "--draws": "Draws for both studies: those behind the bands of shocks (default: "
             "2,000), and those of all the chains of regimes (default: 40,000).",
         },
@@ -49,6 +58,7 @@ HELP = {
             "--spec housing.toml": "Another asset; 'bubbles init shocks' writes a spec",
         },
         {
+            **_OF_THE_GAP,
             "--draws": "Bootstrap or posterior draws behind the bands; 0 gives no bands. "
             "Default: 2,000.",
         },
@@ -73,6 +83,15 @@ HELP = {
             "--draws": "Simulated series behind the critical values. Default: 2,000.",
             "--frequency": "Bring the series to this lower frequency. It also says how to read "
             "dates such as 1999:4.",
+            "--lags": "Past changes in each regression, or a criterion that chooses how many. "
+            "House prices need 1 or more.",
+            "--min-duration": "Periods in the shortest episode. Default: the log of the sample's "
+            "length, or 2 under --rule dallasfed.",
+            "--critical": "Take critical values from random walks, or from the series' own errors "
+            "(wild), which allows for changing volatility.",
+            "--control": "Limit the chance of any false alarm in N consecutive periods to 5%.",
+            "--rule": "Date episodes against each date's own critical value (bsadf, the default), "
+            "or against the Dallas Fed's higher one.",
         },
     ),
     "monitor": Help(
@@ -130,6 +149,7 @@ HELP = {
             "miao-wang-xu --form ratio --set habit=0.6": "Another VAR, and another parameter",
         },
         {
+            **_OF_THE_GAP,
             "--draws": "Draws behind the data's bands. Default: 2,000, or 40,000 for a model "
             "that is held against the switching SVAR.",
             "--samples": "Simulated samples on which the data's estimator is run, like for like.",
@@ -141,6 +161,7 @@ HELP = {
             "all": "Every method against every model",
         },
         {
+            **_SIGN,
             "--draws": "The same as --samples.",
             "--samples": "Simulated samples. Default: 1,000, or 200 for each model of 'all'.",
             "--periods": "Length of each sample, in the model's periods.",
