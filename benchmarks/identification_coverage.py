@@ -63,7 +63,7 @@ def instruments(samples: int) -> None:
 
 
 def signs(samples: int) -> None:
-    """Take as the truth the policy shock, or a shock drawn evenly from those that meet the signs."""
+    """Take as the truth the policy shock, or one drawn evenly from those that meet the signs."""
     hits, rng = defaultdict(list), np.random.default_rng(0)
     for seed in range(samples):
         fitted = VAR(

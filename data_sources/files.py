@@ -122,7 +122,7 @@ def read_table(path: Path | str, **choices: Any) -> Table:
         or a list of labels. The others are ``sheet``, ``date_column``, ``date_order``
         (``day-first`` or ``month-first``), ``frequency``, ``decimal`` (``point`` or ``comma``) and
         ``encoding``. They are needed only where the file is ambiguous, and the error then names
-        the one to pass.
+        the one to pass. ``repeats="sum"`` adds up rows that have the same day.
 
     Returns
     -------

@@ -128,7 +128,7 @@ def _series_of(work: SheetWork, body: _Body, dates: Dates) -> list[FileSeries]:
         by_heading = {columns[j].heading: label for j, label in labels.items()}
         prefix = " ".join(filter(None, (short(labels[j]) for j in naming)))
         index = dates.index[rows] if len(grouping.rows) == 1 else _own_dates(work, dates, rows)
-        _refuse_repeats(work, index, lines[rows], prefix, dates.days is not None)
+        _check_repeats(work, index, lines[rows], prefix, dates.days is not None)
         for j in grouping.values:
             column = columns[j]
             alone = prefix and len(grouping.values) == 1
@@ -145,6 +145,8 @@ def _series_of(work: SheetWork, body: _Body, dates: Dates) -> list[FileSeries]:
             if column.unread[rows].any():
                 cells = column.cells[rows]
                 each.record_text(column.unread[rows], cells, lines[rows], place, body.mark)
+            if index.has_duplicates:
+                each.sum_repeats()
             series.append(each)
     _note_order(work, dates, len(grouping.rows))
     return series
@@ -172,16 +174,23 @@ def _own_dates(work: SheetWork, dates: Dates, rows: np.ndarray) -> pd.PeriodInde
     return index if coarser and not forced and density(index) == 1 else dates.index[rows]
 
 
-def _refuse_repeats(
+def _check_repeats(
     work: SheetWork, index: pd.PeriodIndex, lines: np.ndarray, series: str, spelt_as_days: bool
 ) -> None:
+    """Refuse a period that has several rows, unless the user wants a day's rows added up."""
     if not index.has_duplicates:
+        return
+    if spelt_as_days and work.choices.repeats == "sum":
+        repeated = listing(list(map(str, index[index.duplicated()].unique())), 3)
+        work.cautions.append(f"Rows with the same date were added up: {repeated}.")
         return
     period = index[index.duplicated()][0]
     first, second = lines[index == period][:2]
     way_out = "Keep one row for each period."
     if spelt_as_days and index.freqstr != "D":
         way_out += " If the dates are single days, pass --frequency daily."
+    if index.freqstr == "D":
+        way_out += ' To add up announcements, set repeats = "sum" for this file in the spec.'
     if index.duplicated().sum() > 1:
         way_out += " If the rows belong to several series, choose one with --where COLUMN=VALUE."
     whose = f" for '{series}'" if series else ""

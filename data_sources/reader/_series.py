@@ -45,6 +45,11 @@ class FileSeries:
     remark: str = ""
     fault: str = ""
 
+    def sum_repeats(self) -> None:
+        """Add up the numbers that share a period."""
+        sums = pd.Series(self.values, self.index).groupby(level=0).sum(min_count=1)
+        self.index, self.values = sums.index, sums.to_numpy()
+
     def record_text(
         self, unread: np.ndarray, cells: np.ndarray, lines: np.ndarray, place: str, mark: str
     ) -> None:

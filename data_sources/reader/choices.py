@@ -31,6 +31,8 @@ class FileChoices:
         Any encoding that Python knows.
     where : mapping
         For the heading of each column of labels, the label or the list of labels to keep.
+    repeats : {"sum"}
+        Add up the rows of one day, as in a list of announcements. Otherwise they are refused.
     """
 
     sheet: str | None = None
@@ -40,12 +42,14 @@ class FileChoices:
     decimal: str | None = None
     encoding: str | None = None
     where: Mapping[str, Any] | None = None
+    repeats: str | None = None
 
     def __post_init__(self) -> None:
         choices = {
             "date_order": ["day-first", "month-first"],
             "frequency": list(FREQUENCIES),
             "decimal": list(DECIMALS),
+            "repeats": ["sum"],
         }
         for key, valid in choices.items():
             if (value := getattr(self, key)) not in (None, *valid):

@@ -86,6 +86,11 @@ def to_frequency(values: pd.Series, name: str, frequency: str, recipe: Recipe) -
     native, code = frequency_of(values.index), CODES[frequency]
     steps_down = list(CODES).index(frequency) - list(CODES).index(native)
     if steps_down < 0:
+        if recipe.aggregate == "events":
+            raise StudyError(
+                f"{name} is {native} but the panel is {frequency}, and a sum of surprises cannot "
+                f"be split. Give them by announcement date, or use {native} data for the panel."
+            )
         if recipe.interpolate is None:
             raise StudyError(
                 f"{name} is {native} but the panel is {frequency}. In the spec, set frequency = "

@@ -96,6 +96,7 @@ class FileReading(Section):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     where: dict[str, Labels] | None = None
+    repeats: Literal["sum"] | None = None
 
 
 class Spec(Section):

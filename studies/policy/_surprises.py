@@ -1,12 +1,13 @@
 """The instrument: a provider's policy surprises or a column of a file, summed to periods."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from empirics.core.cautions import Caution, Code
 from empirics.core.dates import stretch
 from studies.inputs import loading
 from studies.inputs.frequencies import period
-from studies.inputs.library import read_file
+from studies.inputs.library import file_in, read_file
 from studies.inputs.loading import Inputs, Outside
 from studies.inputs.options import Options, StudyError
 from studies.inputs.spec import Recipe
@@ -34,6 +35,8 @@ def _with_column(name: str, data: Inputs, options: Options) -> str:
 
 def load(name: str, span: tuple[str | None, str | None], data: Inputs, options: Options) -> Outside:
     """Return the instrument at the panel's frequency, between the two ends of ``span``."""
+    if file_in(f"{name}:", data.spec):
+        options = replace(options, reading={**options.reading, "repeats": "sum"})
     recipe = Recipe(source=[_with_column(name, data, options)], aggregate="events")
     values, origins, cautions = loading.outside(recipe, data.spec, options)
     first, last = (
@@ -52,6 +55,12 @@ def load(name: str, span: tuple[str | None, str | None], data: Inputs, options: 
             "periods without a surprise."
         )
         cautions = [*cautions, Caution(Code.MISSING_VALUES, text)]
+    if data.spec.frequency != "monthly":
+        text = (
+            f"The panel is {data.spec.frequency}. Within so long a period a surprise can follow a "
+            "move in the market, which then passes for its effect. Prefer monthly data."
+        )
+        cautions = [*cautions, Caution(Code.WEAKLY_IDENTIFIED, text)]
     return Outside(chosen, origins, cautions)
 
 

@@ -64,9 +64,8 @@ def _verdict(answer: Answer) -> str:
 
 def _first_answer(lead: Answer) -> str:
     readings = lead.readings("gap")
-    shown = sorted({readings[0], *_evidence(lead)})
-    if len(shown) == 1:
-        shown = sorted({readings[0], readings[-1]})
+    later = [reading for reading in _evidence(lead) if reading.horizon]
+    shown = [readings[0], *(later or readings[1:][-1:])]
     return (
         f"Under {_UNDER[lead.name]}, a tightening {_verdict(lead)}: one point on the "
         "policy rate moves the gap between the price and its fundamental by "
@@ -76,12 +75,15 @@ def _first_answer(lead: Answer) -> str:
 
 def _agreement(lead: Answer, others: Sequence[Answer]) -> str:
     verdicts = {answer.verdict for answer in (lead, *others)}
+    clear = [_UNDER[answer.name] for answer in (lead, *others) if answer.verdict != "unclear"]
     if verdicts == {"unclear"}:
         opening = "No identification gives a clear answer."
     elif len(verdicts) == 1:
         opening = "The identifications agree."
     elif len(verdicts - {"unclear"}) > 1:
         opening = "The identifications contradict one another."
+    elif len(clear) > 1:
+        opening = f"{listed(clear).capitalize()} agree."
     else:
         opening = "The answer depends on the identification."
     sentences = [

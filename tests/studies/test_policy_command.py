@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import open_source
+from data_sources import DataError, open_source, read_table
 from studies.inputs.options import Options, StudyError
 from studies.policy.command import study
 from studies.report.content import Report
@@ -24,6 +24,7 @@ def files(tmp_path):
     PANEL.to_csv(tmp_path / "panel.csv")
     halves = [(SURPRISE / 2).set_axis(SURPRISE.index.asfreq("D", "start") + d) for d in (20, 66)]
     pd.concat(halves).sort_index().to_csv(tmp_path / "meetings.csv")
+    SURPRISE.groupby(SURPRISE.index.asfreq("Y")).sum().to_csv(tmp_path / "years.csv")
     return Options(panel=tmp_path / "panel.csv", draws=0, jobs=1), tmp_path
 
 
@@ -44,6 +45,22 @@ def test_the_instrument_finds_the_true_sign_where_the_order_does_not(bubbles, fi
     np.testing.assert_allclose(irf.xs(("policy_rate", 0), level=[1, 2]), 1)
     shocks = pd.read_csv(folder / "out/tables/shocks.csv")
     assert shocks["instrument"].std() == pytest.approx(0.4, rel=0.15)
+
+
+def test_two_announcements_on_one_day_are_added_up(files):
+    options, folder = files
+    meetings = pd.read_csv(folder / "meetings.csv", index_col=0)
+    twice = pd.concat([meetings[:5] / 4, 3 * meetings[:5] / 4, meetings[5:]]).sort_index()
+    twice.to_csv(folder / "twice.csv")
+    whole, split = (
+        study(options, instrument=str(folder / name)) for name in ("meetings.csv", "twice.csv")
+    )
+    pd.testing.assert_frame_equal(split.tables["irf"], whole.tables["irf"], atol=1e-6)
+    assert any("added up: 1960-01-21" in caution for caution in split.cautions)
+    assert any("Prefer monthly data" in caution for caution in split.cautions)
+    assert split.findings[0].count("on impact") == 1
+    with pytest.raises(DataError, match='repeats = "sum"'):
+        read_table(folder / "twice.csv")
 
 
 def test_annual_rates_give_the_same_answers(files):
@@ -74,6 +91,7 @@ def test_a_weak_instrument_gives_no_verdict(files):
     [
         ("--instrument panel.csv", "holds several series"),
         ("--instrument meetings.csv --instrument-start 2100", "nothing is left"),
+        ("--instrument years.csv", "annual but the panel is quarterly, and a sum"),
         ("--instrument absent.csv:x", "absent.csv"),
         ("--instrument jk:MP_pm", "jk:MP_pm"),
         ("--rate funds", "no column 'funds'"),
