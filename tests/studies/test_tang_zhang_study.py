@@ -31,6 +31,14 @@ def test_the_published_parameters_are_reported_both_ways_beside_the_paper():
     assert any("before simulating" in caution for caution in report.cautions)
 
 
+def test_the_proper_calibration_shows_the_moments_that_it_gives_up():
+    report = described(Quick(calibration="proper"))
+    moments = report.tables["moments"].set_index("moment")
+    assert moments["published"]["investment_mean"] == 0.141
+    assert moments["no_ceiling"]["investment_mean"] < 0.12
+    assert "claims" not in report.tables
+
+
 def test_a_calibrated_economy_without_bubbles_is_not_compared_with_the_paper():
     start = Coarse(initial_bubble=0)
     target = {"new_firm_share": start.moments()["new_firm_share"]}

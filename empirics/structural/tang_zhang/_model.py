@@ -28,6 +28,8 @@ from empirics.structural.tang_zhang._linear import PANEL, Linear, Sampler
 from empirics.structural.tang_zhang._parameters import CALIBRATIONS, PARAMETERS
 from empirics.structural.tang_zhang._series import UNITS, deviations, steady_levels
 
+_ROUNDING = 1e-9
+"""A series that moves by less, in percent, does not move. A figure would magnify its noise."""
 _SOLVING = threading.RLock()
 """Keeps threads that simulate one model from each solving it."""
 _COMPARED = (
@@ -198,7 +200,9 @@ class TangZhang(StructuralModel):
         self._check_shock(shock, size)
         economy = self.economy
         totals = economy.transition(shock, size, counted("horizon", horizon, 0) + 1)
-        return _responses({shock: deviations(totals, economy.totals, self.values)})
+        paths = deviations(totals, economy.totals, self.values)
+        paths.loc[:, paths.abs().max() < _ROUNDING] = 0.0
+        return _responses({shock: paths})
 
     def _check_shock(self, shock: str, size: float) -> None:
         if shock not in SHOCKS:

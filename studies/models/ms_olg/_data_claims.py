@@ -174,6 +174,7 @@ def data_scorecard(options: Options) -> pd.DataFrame:
     shorter = under_estrella(regimes.DEFAULT_MODEL, draws=6000, effort=0.15, lags=3)
     linear = under_estrella("linear", draws=4000, effort=0.02)
     table_2, degenerate = _table_2(restricted, options)
+    degenerate["swz_3v"] = "Whether this estimator gives a number at all depends on the seed."
 
     claims = _densities(fitted, paper["units"]) | _dates(plain, paper["spells"]) | _moments(plain)
     claims |= _responses(restricted) | _appendices(restricted, linear)

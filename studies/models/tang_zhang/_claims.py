@@ -30,7 +30,7 @@ def _hump(series: pd.Series) -> bool:
 
 
 def _equilibrium_claims(model: TangZhang, path: pd.DataFrame, totals: pd.DataFrame) -> Computed:
-    """Check table 2, the conditions of equilibrium and the shape of figure 2.
+    """Check table 2, the conditions of equilibrium and the shapes of figures 2 and 3.
 
     ``path`` and ``totals`` are the transition after a bubble shock, in percent and in levels.
     """
@@ -42,6 +42,8 @@ def _equilibrium_claims(model: TangZhang, path: pd.DataFrame, totals: pd.DataFra
         "output_hump": _hump(path.gdp),
         "firms_hump": _hump(path.firms),
         "price_impact": path.price.argmax() == 0,
+        "entry_overshoots": (path.new_firms.loc[:_HORIZON] > 0).all()
+        and path.entry_rate[0] > 0 > path.entry_rate[_HORIZON],
     }
 
 
@@ -87,8 +89,6 @@ def solved_claims(free: TangZhang) -> Computed:
         "productivity_falls": (totals.productivity / totals.producers)[1:5].max()
         < steady.productivity / steady.producers,
         "welfare_rises": (early.welfare > 0).all(),
-        "entry_overshoots": (early.new_firms > 0).all()
-        and path.entry_rate[0] > 0 > path.entry_rate[_HORIZON],
         "exits_reverse": (early.exit_rate < 0).all() and path.exits[0] < 0 < path.exits[20],
         "returns": (path.loc[100].abs() <= 0.05 * path.abs().max()).all(),
     }

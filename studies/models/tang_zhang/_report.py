@@ -39,14 +39,13 @@ _LABELS = {
 def describe(model: TangZhang, report: Report, options: Options) -> None:
     """Add moments, life cycles, transitions and the check of linearity to a report."""
     versions = _both_ways(model, report)
-    published = _at_published_values(model)
     _describe_calibration(model, report)
-    _describe_path(model, versions, published, report)
+    _describe_path(model, versions, _is_named_calibration(model), report)
     _describe_life_cycle(model, report)
     if _is_bubbly(model):
         _describe_transition(model, versions, report)
     _describe_linearity(model, report)
-    if published:
+    if _is_named_calibration(model) and model.values.calibration == "table1":
         card = scoring.score(PUBLISHED, solved_claims(versions[_FREE]))
         scoring.add_claims(report, card)
 
@@ -55,8 +54,10 @@ def _is_bubbly(model: TangZhang) -> bool:
     return steady_values(model).bubbly_share > 0
 
 
-def _at_published_values(model: TangZhang) -> bool:
-    changed = model.parameter_table().query("status == 'set'")["name"]
+def _is_named_calibration(model: TangZhang) -> bool:
+    """Say whether nothing but the ceiling and the fine grid departs from its calibration."""
+    named = vars(TangZhang(calibration=model.values.calibration).values)
+    changed = [name for name, value in vars(model.values).items() if value != named[name]]
     return all(name == "bubble_ceiling" or name.startswith("fine_") for name in changed)
 
 

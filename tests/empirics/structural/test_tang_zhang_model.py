@@ -139,7 +139,7 @@ def test_calibration_recovers_known_parameters():
     assert fitted.values.bubble_survival == pytest.approx(0.85, abs=0.005)
     assert fitted.values.initial_bubble == pytest.approx(600, rel=0.03)
     assert fitted.calibration()["miss"].abs().max() < 0.005
-    assert not any("calibration" in caution for caution in fitted.cautions())
+    assert not any("calibration misses" in caution for caution in fitted.cautions())
 
 
 def test_a_target_out_of_reach_is_reported():
@@ -190,7 +190,7 @@ def test_with_fixed_entry_and_exit_bubbles_earn_their_return_and_move_nothing_re
     assert state.firms == pytest.approx(1 / (1 - 0.9 / 1.0281))
     assert state.output == pytest.approx(plain.output) and state.bubble_leak == 0
     peaks = model.transition(horizon=10).paths().abs().max()
-    assert peaks[["gdp", "firms", "capital"]].max() < 1e-6 < peaks["price"]
+    assert peaks[["gdp", "firms", "capital"]].max() == 0 < peaks["price"]
 
 
 def test_the_proper_calibration_meets_the_conditions_of_equilibrium():
