@@ -109,8 +109,8 @@ HELP = {
             "jst-housing --data live --record": "Did busts and crises follow the signals?",
         },
         {
-            "--draws": "Simulations behind each market's critical values; at most 400 are drawn for "
-            "its gap's band. Default: 1,000."
+            "--draws": "Simulations behind each market's critical values; at most 400 are drawn "
+            "for its gap's band. Default: 1,000."
         },
     ),
     "policy": Help(
