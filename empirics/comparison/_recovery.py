@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from empirics.comparison.samples import correlation, over_samples, spread_of
+from empirics.comparison.samples import MEASURES, correlation, over_samples, spread_of
 from empirics.core.bands import band_of
 from empirics.core.cautions import Caution, Code, coded
 from empirics.core.checks import one_of, several
@@ -67,8 +67,8 @@ class Recovery(Result):
     def findings(self) -> list[str]:
         """Return the main results, a sentence each."""
         return [
-            f"{row.measure}: median {row.median:.2f} (90% of {row.samples} samples between "
-            f"{row.lower:.2f} and {row.upper:.2f})"
+            f"{MEASURES.get(row.measure, row.measure)}: median {row.median:.2f} (90% of "
+            f"{row.samples} samples between {row.lower:.2f} and {row.upper:.2f})"
             for row in spread_of(self.samples).itertuples()
         ]
 
@@ -87,7 +87,9 @@ class Recovery(Result):
         defined = self.samples.dropna(axis=1, how="all")
         for name in several(variables):
             one_of("measure", name, defined.columns)
-        return plot_distributions({"": defined[several(variables) or list(defined)]}, ax=ax)
+        return plot_distributions(
+            {"": defined[several(variables) or list(defined)]}, MEASURES, ax=ax
+        )
 
 
 @dataclass(frozen=True)

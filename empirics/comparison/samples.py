@@ -15,6 +15,22 @@ from empirics.errors import EmpiricsError
 from empirics.structural.model import Simulation, StructuralModel
 
 MAX_SAMPLES = 100_000
+MEASURES = {
+    "gap_correlation": "Gap: correlation",
+    "price_correlation": "Raw price: correlation",
+    "shock_correlation": "Shock: correlation",
+    "gap_sd": "S.d. of the estimated gap",
+    "true_gap_sd": "S.d. of the true gap",
+    "gap_share": "Shock's share of the gap",
+    "gdp_share": "Shock's share of GDP",
+    "dated_share": "Share of periods flagged",
+    "hit_rate": "Hit rate",
+    "false_alarm_rate": "False-alarm rate",
+    "p_value": "p-value",
+    "p_value_averaged": "p-value, for averaged prices",
+    "rarer_share": "Share in the rarer regime",
+}
+"""What figures and sentences call the columns of a sample's row."""
 _STREAM = 41
 Outcome = TypeVar("Outcome")
 

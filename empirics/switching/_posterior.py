@@ -16,6 +16,7 @@ MOST_DRAWS = 2000
 """Responses, present values and forecasts use this many evenly spaced draws at most."""
 _MOST_FOR_EVIDENCE = 12_000
 _MOST_DIAGNOSED = 20_000
+_FROM_EACH_CHAIN = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,15 @@ class LabelledDraws:
     def spaced(self, most: int = MOST_DRAWS) -> State:
         """Return a copy of at most ``most`` evenly spaced draws."""
         return self.states.at(self._spaced_rows(most))
+
+    def chances_by_chain(self, regime: str) -> Array:
+        """Return a regime's smoothed probability as each chain sees it, shape (chains, T)."""
+        system = self.design.system
+        _, chain, k = next(each for each in self.design.regimes if each.name == regime)
+        rows = np.arange(len(self.log_likelihood)).reshape(self.chains, -1)
+        rows = rows[:, :: -(-rows.shape[1] // _FROM_EACH_CHAIN)]
+        joint = [hamilton.infer(system, self.states.at(own)).smoothed.mean(axis=0) for own in rows]
+        return labels.marginal(system, np.array(joint), chain)[..., k]
 
     def _as_sampled(self, rows: Array) -> State:
         """Return draws under the sampler's labels, one of each set of equivalent labellings."""

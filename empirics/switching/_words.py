@@ -11,6 +11,7 @@ from empirics.bayes.diagnostics import convergence_problem
 from empirics.core.cautions import Caution, Code
 from empirics.core.panel import pandemic_cautions, stretch
 from empirics.core.roles import Roles
+from empirics.dating.spells import spans
 from empirics.switching._effects import weighted_moments
 
 if TYPE_CHECKING:
@@ -20,6 +21,9 @@ _NEARLY_EMPTY = 4
 """Expected periods below which a regime's parameters mostly repeat the prior."""
 _FINANCE = ["high_finance", "low_finance"]
 _MOST_REGIMES = 4
+_DISPUTE = 0.6
+"""Two chains whose probabilities differ by this much date a period differently."""
+_MOST_SPELLS = 3
 
 
 class _Effect(NamedTuple):
@@ -146,9 +150,7 @@ def _tightening(result: Regimes) -> list[str]:
             f"A one-point tightening{where} moves {at_once}{' and '.join(moves)}"
             f"{'' if at_once else ' ' + later}."
         )
-    opening = (
-        f"{later.capitalize()}, a one-point tightening, identified by a recursive order,"
-    )
+    opening = f"{later.capitalize()}, a one-point tightening, identified by a recursive order,"
     return [f"{opening} {', and '.join(plain)}.", *details]
 
 
@@ -179,12 +181,29 @@ def base_cautions(panel: pd.DataFrame, roles: Roles, lags: int) -> list[Caution]
     return [Caution(Code.UNITS, text)]
 
 
+def _dispute(result: Regimes) -> str | None:
+    """Name the longest spells that chains in different modes give to different regimes."""
+    if not (regime := result.lead_regime):
+        return None
+    differences = np.ptp(result._posterior.chances_by_chain(regime), axis=0)
+    spells = spans(pd.Series(differences > _DISPUTE, result._design.dates))
+    longest = sorted(spells, key=lambda spell: spell[0].ordinal - spell[1].ordinal)[:_MOST_SPELLS]
+    if not longest:
+        return None
+    return (
+        f"The chains have not converged: they give different dates to {_spaced(regime)}, most of "
+        f"all in {', '.join(stretch(*spell) for spell in sorted(longest))}. These data allow more "
+        "than one set of regimes, and the weight of each changes with the seed. More chains and "
+        "effort weigh them better than more draws do."
+    )
+
+
 def sampling_cautions(result: Regimes) -> list[Caution]:
     """Return the cautions that bear on the regimes' dates and on the marginal data density."""
     design, sampling = result._design, result.sampling
     cautions = []
     if problem := convergence_problem(result.diagnostics):
-        cautions.append(Caution(Code.UNCONVERGED, problem))
+        cautions.append(Caution(Code.UNCONVERGED, _dispute(result) or problem))
     cautions += pandemic_cautions(design.panel.index, design.exclude)
     for name, periods in result.probabilities.sum().items():
         if periods < _NEARLY_EMPTY:

@@ -47,7 +47,10 @@ def findings(result: BubbleShocks) -> list[str]:
         )
     if model.form == "ratio":
         dates = in_words(result.overvalued)
-        edge = f"more than {as_percent(model.threshold):.0f}% above its usual level"
+        edge = (
+            f"more than {model.threshold:g} log points ({as_percent(model.threshold):.0f}%) above "
+            "its usual level"
+        )
         sentences.append(
             f"The gap was {edge} in {dates}." if dates else f"The gap was never {edge}."
         )

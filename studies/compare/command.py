@@ -103,12 +103,21 @@ def _moments(report: Report, model: StructuralModel, data: Inputs, options: Opti
     )
 
 
-def _alternatives(report: Report, name: str, evidence: Evidence) -> dict[str, Responses]:
+def _compared(model: StructuralModel, evidence: Evidence, options: Options) -> Comparison:
+    comparison = compare(model, evidence.responses)
+    if not evidence.completed:
+        return comparison
+    with flagging([], options):
+        return evidence.completed(comparison, model)
+
+
+def _alternatives(
+    report: Report, name: str, evidence: Evidence, options: Options
+) -> dict[str, Responses]:
     """Compare the paper's other calibrations too, and return their aligned responses."""
     paper, aligned, fits = registry.models().get(name), {}, {}
     for title, changes in paper.alternatives if paper else ():
-        model = structural.build(name, changes)
-        comparison = compare(model, evidence.responses)
+        comparison = _compared(structural.build(name, changes), evidence, options)
         aligned[title], fits[title] = comparison.model, comparison.fit
         report.findings += [f"{title}: {text}" for text in comparison.findings()]
     if fits:
@@ -147,10 +156,7 @@ def study(
     report.cautions += evidence.cautions
     report.leftovers = evidence.checkpoints
     structural.add_model(report, name, model)
-    found = compare(model, responses)
-    if evidence.completed:
-        with flagging([], options):
-            found = evidence.completed(found, model)
+    found = _compared(model, evidence, options)
     report.findings, report.cautions = found.findings(), report.cautions + found.cautions()
     report.headline["fit"] = found.fit[found.fit["variable"] == "all"].to_dict("records")
     report.section(
@@ -161,7 +167,7 @@ def study(
         "averaged, and rates added up. The scale's horizon is the one that holds quarter "
         f"{model.counterpart.unit_horizon}.",
     )
-    others = {} if changes else _alternatives(report, name, evidence)
+    others = {} if changes else _alternatives(report, name, evidence, options)
     _show(report, found, data, "", "The model over the data's estimate and band.", others)
 
     count, periods = samples or evidence.samples, len(data.panel)
@@ -177,9 +183,12 @@ def study(
     except EmpiricsError as error:
         report.caution(Code.FAILED, f"There is no like-for-like comparison. {error}")
     else:
-        report.text(
-            *recovery.cautions(), *(c for c in alike.cautions() if c not in found.cautions())
-        )
+        report.text(*recovery.cautions())
+        report.cautions += [
+            caution.about("Like for like")
+            for caution in alike.cautions()
+            if caution.code == Code.SIGN and caution not in found.cautions()
+        ]
         report.findings += [
             f"Like for like: {text[0].lower()}{text[1:]}" for text in alike.findings()
         ]

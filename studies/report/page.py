@@ -1,6 +1,7 @@
 """A report as one self-contained HTML page."""
 
 import base64
+import re
 from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
@@ -27,7 +28,13 @@ def _own_html(block: Block) -> Markup:
     return Markup(_PAGES.from_string(block.template.read_text("utf-8")).render(block.values))
 
 
+def _unbroken(text: str) -> str:
+    """Keep a band such as [0.4, 0.7] on one line."""
+    return re.sub(r"(\[\S+,) (\S+\])", "\\1\u00a0\\2", text)
+
+
 _PAGES.filters |= {
+    "unbroken": _unbroken,
     "merged": cautions.merged,
     "in_order": cautions.in_order,
     "own_html": _own_html,

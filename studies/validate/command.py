@@ -7,6 +7,7 @@ import pandas as pd
 
 from empirics.comparison import Recovery
 from empirics.comparison.alignment import align
+from empirics.comparison.samples import MEASURES
 from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError
 from empirics.plots.distributions import plot_distributions
@@ -20,39 +21,31 @@ from studies.report.steps import listed
 from studies.validate._trials import Trial, failures_of, notes_of, run_trials, scores
 
 SAMPLES, SAMPLES_FOR_ALL = 1000, 200
-_LABELS = {
-    "gap_correlation": "Gap: correlation",
-    "price_correlation": "Raw price: correlation",
-    "shock_correlation": "Shock: correlation",
-    "gap_sd": "S.d. of the estimated gap",
-    "gap_share": "Shock's share of the gap",
-    "gdp_share": "Shock's share of GDP",
-    "dated_share": "Share of periods flagged",
-    "p_value": "p-value",
-    "p_value_averaged": "p-value, for averaged prices",
-    "rarer_share": "Share in the rarer regime",
-}
 _RULES = (
     "Bubble and shock are median correlations with the truth. Dates is the median share of bubbly "
     "periods that a method flags, less the share of other periods. From 0.7 counts as recovered, "
-    "and from 0.4 as partly. A blank is a question that the method or the model does not pose."
+    "and from 0.4 as partly. Power is the share of samples in which a test finds the bubble. A "
+    "blank is a question that the method or the model does not pose. The row max-FEV is the "
+    "levels form."
 )
 
 
 def _add_scores(report: Report, table: pd.DataFrame) -> None:
-    shown = table[["model", "method", "samples"]].copy()
+    names = ["model", "method"] if table["model"].nunique() > 1 else ["method"]
+    shown = table[names].copy()
     for key in ("bubble", "raw_price", "shock", "dates"):
         verdicts = table.get(f"{key}_verdict", [""] * len(table))
         pairs = zip(table[key], verdicts, strict=True)
         shown[key] = [
-            "" if np.isnan(v) else f"{v:.2f} {word}".replace("-", "−") for v, word in pairs
+            "" if np.isnan(v) else f"{v:z.2f} {word}".replace("-", "−") for v, word in pairs
         ]
-    shown["without_bubbles"] = table["without_bubbles"]
+    shown["power"] = ["" if np.isnan(power) else f"{power:.0%}" for power in table["power"]]
+    is_scored = (shown.drop(columns=names) != "").any(axis=1)
+    report.table("validation", table, _RULES, shown[is_scored])
     report.table(
-        "validation",
-        table,
-        _RULES,
-        shown if table["model"].nunique() > 1 else shown.drop(columns="model"),
+        "placebos",
+        table[[*names, "samples", "without_bubbles"]],
+        "What each method does in the placebo, which is the same model without bubbles.",
     )
     report.key_table = "validation"
     report.headline["validation"] = table.to_dict("records")
@@ -99,7 +92,7 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
         report.table(f"{key}_placebo", trial.placebo.samples)
     report.figure(
         key,
-        plot_distributions(sets, _LABELS),
+        plot_distributions(sets, MEASURES),
         f"{method} over {len(found.samples):,} samples. Correlations are with the truth.",
     )
     report.table(key, found.samples)
@@ -139,18 +132,23 @@ def _sentence(row: pd.Series) -> str:
         )
     if not np.isnan(row["power"]):
         parts.append(f"whether there is a bubble: found in {row['power']:.0%} of samples")
-    placebo = (
-        ""
-        if row["without_bubbles"] == "no placebo"
-        else f" Without bubbles it {row['without_bubbles']}."
-    )
-    subjects = "; on ".join(parts) or "a model without regimes to date"
-    return f"{row['method']}, on {subjects}.{placebo}"
+    sentences = [f"{row['method']}, on {'; on '.join(parts)}."] if parts else []
+    if row["without_bubbles"] != "no placebo":
+        subject = "it" if parts else f"the method '{row['method']}'"
+        sentences.append(f"Without bubbles {subject} {row['without_bubbles']}.")
+    return " ".join(sentences)
+
+
+def _where(verdict: str, models: pd.Series, count: int) -> str:
+    words = "partly recovered" if verdict == "partly" else verdict
+    if len(models) == count:
+        return f"{words} in all {count} models"
+    return f"{words} in {listed(list(models))}"
 
 
 def _all(options: Options, samples: int, periods: int, sign: str | None) -> Report:
     report = Report("validate", "Every method against every model", f"Samples of {periods} periods")
-    report.section("The table")
+    report.section("Without bubbles")
     tables, notes = [], []
     for name in registry.models():
         trials = run_trials(
@@ -172,8 +170,8 @@ def _all(options: Options, samples: int, periods: int, sign: str | None) -> Repo
             graded = rows["model"][verdicts != ""].groupby(verdicts, sort=False)
             if len(graded):
                 parts.append(
-                    f"{words.capitalize()}: "
-                    + "; ".join(f"{word} in {listed(list(models))}" for word, models in graded)
+                    f"{words.capitalize()} {'is' if key == 'bubble' else 'are'} "
+                    + "; ".join(_where(word, models, len(rows)) for word, models in graded)
                     + "."
                 )
         if rows["power"].notna().any():
@@ -182,7 +180,7 @@ def _all(options: Options, samples: int, periods: int, sign: str | None) -> Repo
                 f"It rejects in {listed(powers)}, and in at most {rows['size'].max():.0%} of "
                 "any placebo's samples."
             )
-        report.findings.append(f"{method}. {' '.join(parts)}")
+        report.findings.append(f"{method}: {' '.join(parts)}")
     report.caution(
         Code.ASSUMED,
         "Each model rests on assumed parameters and mappings, which 'bubbles model NAME' lists.",
@@ -228,7 +226,7 @@ def study(
             )
         trials = run_trials(model, samples, periods, options, report, sign)
         table = scores(name, trials)
-        report.findings = [_sentence(row) for _, row in table.iterrows()]
+        report.findings = [text for _, row in table.iterrows() if (text := _sentence(row))]
         report.cautions += notes_of(trials) + failures_of(trials)
         _add_scores(report, table)
         for method, trial in trials.items():

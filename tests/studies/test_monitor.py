@@ -48,7 +48,7 @@ def test_as_of_uses_nothing_later(tmp_path):
 def test_the_pandemic_breaks_no_method():
     report = monitor.study(Options(draws=200))
     latest, warned = report.tables["latest"], {c.partition(": ")[0]: c for c in report.cautions}
-    assert warned[f"This method {LIMITS[Code.UNCONVERGED]}"].endswith("MS-SVAR high finance.")
+    assert warned[f"This method {LIMITS[Code.UNCONVERGED]}"].endswith("High finance (bull market).")
     assert warned[f"Each of these {LIMITS[Code.STAND_IN]}"].count(";") == 3
     assert not any(LIMITS[Code.UNITS] in text or LIMITS[Code.STALE] in text for text in warned)
     assert all(date.year >= 2022 for date in latest["date"]) and np.isfinite(latest["value"]).all()
@@ -90,7 +90,7 @@ def test_odd_units_reach_the_top_of_the_page(tmp_path):
     panel = switching_economy()[0]
     panel.assign(policy_rate=panel["policy_rate"] + 5).to_csv(tmp_path / "p.csv")
     report = monitor.study(Options(panel=tmp_path / "p.csv", draws=100), methods=["regimes"])
-    assert f"This method {LIMITS[Code.UNITS]}: MS-SVAR high finance." in report.cautions
+    assert f"This method {LIMITS[Code.UNITS]}: High finance (bull market)." in report.cautions
 
 
 def test_agreement_is_the_share_of_same_calls_and_cohens_kappa():

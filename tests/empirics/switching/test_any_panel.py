@@ -1,5 +1,7 @@
 """Panels without the paper's roles: parameters, forecasts, fragility, and odd calls."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from scipy import stats
 
 from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError, ScaleWarning
-from empirics.switching import Chain, RegimeFragility, Regimes, Switching, SwitchingSVAR
+from empirics.switching import Chain, RegimeFragility, Regimes, Switching, SwitchingSVAR, _words
 from tests.simulated import quarters, switching_economy
 
 pytestmark = pytest.mark.filterwarnings("ignore::empirics.errors.ConvergenceWarning")
@@ -203,3 +205,15 @@ def test_fragility_exposes_dates_that_rest_on_one_variable():
     agreement = checked.fits.set_index("change")["agreement"]
     assert agreement.pop("moody left out") < 0.75 and agreement.min() > 0.9
     assert "moody left out" in checked.findings()[1]
+
+
+def test_chains_in_different_modes_name_the_dates_that_they_dispute():
+    result = SwitchingSVAR(CYCLE[:120], "2c-all", lags=1).fit(400, chains=2, effort=0.01, jobs=1)
+    assert not any("different dates" in caution for caution in result.cautions())
+    chances = result._posterior.chances_by_chain(result.lead_regime)
+    assert np.abs(chances - result.probabilities[result.lead_regime].to_numpy()).max() < 0.15
+
+    chances[:, 10:30] = [[0.9], [0.1]]
+    first, last = result.probabilities.index[[10, 29]]
+    with mock.patch.object(type(result._posterior), "chances_by_chain", return_value=chances):
+        assert f"most of all in {first} to {last}. " in _words._dispute(result)
