@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 _ZERO = 1e-10
 
 
+def _share(value: float) -> str:
+    return "over 99%" if value > 0.99 else f"{value:.0%}"
+
+
 class Comparison(Result):
     """A model's responses beside the data's, both scaled to the same unit effect.
 
@@ -102,7 +106,7 @@ class Comparison(Result):
             (f"In {row['regime'].replace('_', ' ')}, the" if "regime" in row else "The")
             + f" model is inside the data's {self.data.level:.0%} bands at {row['inside']:.0%} of "
             f"{row['horizons']} points and has the data's sign at {row['same_sign']:.0%}. It is "
-            f"further from the estimate than {row['rank']:.0%} of the data's own draws."
+            f"further from the estimate than {_share(row['rank'])} of the data's own draws."
             for _, row in self.fit[self.fit["variable"] == "all"].iterrows()
         ]
 

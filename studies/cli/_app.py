@@ -149,7 +149,7 @@ def run_study(study: str, options: Options, **arguments: Any) -> None:
     """Run a study with the arguments that were given, and write its report."""
     from studies.cli import _running
 
-    _running.run(study, options, **{k: v for k, v in arguments.items() if v is not None})
+    _running.run(study, options, {k: v for k, v in arguments.items() if v is not None})
 
 
 Form = Annotated[

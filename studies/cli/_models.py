@@ -158,7 +158,7 @@ def replicate(
     from studies.replicate.command import regressions, reproduced_in
 
     before = reproduced_in(check) if check else None
-    report = _running.run("replicate", options, papers=papers or [])
+    report = _running.run("replicate", options, {"papers": papers or []})
     if before is not None and (lost := regressions(before, report.tables["scorecard"])):
         for item in lost:
             say(item, "No longer reproduced: ", err=True, fg="red")

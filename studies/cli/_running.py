@@ -53,8 +53,10 @@ def _workers(options: Options) -> Iterator[None]:
         painter.stop()
 
 
-def run(study: str, options: Options, record: Record | None = None, **arguments: Any) -> Report:
-    """Run one study. With a ``record``, its inputs must be those recorded."""
+def run(
+    study: str, options: Options, arguments: dict[str, Any], record: Record | None = None
+) -> Report:
+    """Run one study with its own ``arguments``. With a ``record``, its inputs must be those."""
     name = Path(arguments.get("name") or "").name.replace(":", "-")
     out = options.out or Path("reports", f"{study}-{name}" if name else study)
     folder.check_writable(out)
@@ -113,5 +115,5 @@ def repeat(path: Path, options: Options, data: str | None) -> None:
     record = Record.read(path / "results.json" if path.is_dir() else path, _function_of)
     stored: dict[str, Any] = record.options | ({"data": data, "vintage": None} if data else {})
     out = options.out or Path("reports", "repeat")
-    run(record.study, replace(options, **stored, out=out), record, **record.arguments)
+    run(record.study, replace(options, **stored, out=out), record.arguments, record)
     say(record.verdict(json.loads((out / "results.json").read_text("utf-8"))))

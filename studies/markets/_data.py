@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from data_sources import DownloadError, MissingSeriesError
+from data_sources import DataError, DownloadError, MissingSeriesError
 from data_sources.providers.countries import market_code, market_name
 from empirics.core.cautions import Caution, Code
 from empirics.core.checks import unknown_name
@@ -89,6 +89,19 @@ def _crises(name: str, library: Library, dates: pd.PeriodIndex) -> pd.Series:
     firsts, lasts = (flags.index.asfreq(dates.freq, edge) for edge in ("start", "end"))
     began = (flags > 0).groupby(firsts).any().astype(float)
     return began.reindex(pd.period_range(firsts[0], lasts[-1]), fill_value=0.0)
+
+
+def absent_price(spec: Spec, options: Options) -> str | None:
+    """Return the source of a market's price, if the data simply do not hold it."""
+    library = Library(spec, options)
+    for source in spec.variables["price"].source:
+        try:
+            library(source)
+        except MissingSeriesError:
+            return source
+        except (DataError, StudyError):
+            break
+    return None
 
 
 def load_market(code: str, spec: Spec, options: Options, with_crises: bool) -> Market:

@@ -41,11 +41,15 @@ def lead_signal(readings: list[MarketReadings]) -> str:
 
 
 def ranked(readings: list[MarketReadings]) -> list[MarketReadings]:
-    """Sort by the lead signal's latest reading, the highest first. Those without it come last."""
+    """Sort by the lead signal's latest reading, the highest first.
+
+    Markets without it, or with doubtful data, come last.
+    """
     lead = lead_signal(readings)
 
     def latest(each: MarketReadings) -> float:
-        return each.signals[lead]["value"].iloc[-1] if lead in each.signals else -np.inf
+        is_ranked = lead in each.signals and not each.is_doubtful
+        return each.signals[lead]["value"].iloc[-1] if is_ranked else -np.inf
 
     return sorted(readings, key=latest, reverse=True)
 
@@ -58,9 +62,10 @@ def latest_table(table: pd.DataFrame, today: pd.Period) -> pd.DataFrame:
 
 
 def written(name: str, value: float) -> str:
-    """Write a reading in its signal's unit."""
-    decimals = _DECIMALS.get(SIGNALS[name].unit, 2)
-    return f"{round(value, decimals) + 0:+.{decimals}f}"
+    """Write a reading in the unit of the page."""
+    signal = SIGNALS[name]
+    text = f"{signal.shown(value):+z,.{_DECIMALS.get(signal.unit, 2)}f}".replace("-", "−")
+    return text + "%" * (signal.shown_unit == "%")
 
 
 def _band(name: str, reading: pd.Series) -> str:
@@ -91,7 +96,7 @@ def _line(values: Array, dates: pd.PeriodIndex, first: pd.Period) -> dict[str, A
 
 
 def _drawn(name: str, frame: pd.DataFrame, first: pd.Period) -> dict[str, Any]:
-    lines = {key: frame[key].to_numpy() for key in frame if key != "state"}
+    lines = {key: SIGNALS[name].shown(frame[key].to_numpy()) for key in frame if key != "state"}
     lines["shade"] = _shades(name, frame)
     return {key: _line(values, frame.index, first) for key, values in lines.items()}
 
@@ -111,7 +116,7 @@ def _market_data(each: MarketReadings, plan: Plan, first: pd.Period) -> dict[str
     }
 
 
-def _rows(latest: pd.DataFrame, names: list[str]) -> list[dict[str, Any]]:
+def _rows(latest: pd.DataFrame, names: list[str], doubtful: set[str]) -> list[dict[str, Any]]:
     rows = []
     for code, readings in latest.groupby("market", sort=False):
         cells = {
@@ -125,7 +130,8 @@ def _rows(latest: pd.DataFrame, names: list[str]) -> list[dict[str, Any]]:
             }
             for row in readings.itertuples()
         }
-        rows.append({"name": market_name(str(code)), "cells": [cells.get(name) for name in names]})
+        market = {"name": market_name(str(code)), "is_doubtful": code in doubtful}
+        rows.append(market | {"cells": [cells.get(name) for name in names]})
     return rows
 
 
@@ -162,7 +168,7 @@ def add_overview(
     frames = [frame for each in readings for frame in (each.market.price, *each.signals.values())]
     dates = pd.period_range(min(f.index[0] for f in frames), max(f.index[-1] for f in frames))
     signals = {
-        name: {"title": signal.title, "unit": signal.unit, "meaning": signal.meaning}
+        name: {"title": signal.title, "unit": signal.shown_unit, "meaning": signal.meaning}
         for name, signal in SIGNALS.items()
         if name in present
     }
@@ -180,7 +186,7 @@ def add_overview(
         "",
         data=data,
         headings=[signals[name] for name in tabled],
-        rows=_rows(latest, tabled),
+        rows=_rows(latest, tabled, {each.market.code for each in readings if each.is_doubtful}),
         failures={market_name(code): reason for code, reason in failures.items()},
     )
     report.figures["heat_map"] = _heat_map(readings, lead, dates)

@@ -38,24 +38,25 @@ def _standing(name: str, row: pd.Series, comparisons: pd.DataFrame) -> str:
 
 
 def _findings(record: TrackRecord, plan: Plan) -> list[str]:
-    lines = []
+    """Say which signals beat a coin for each outcome, and then how the bubble measures did."""
+    answers, details = [], []
     for kind, scores in record.scores.groupby("outcome", sort=False):
         rows, heading = scores.set_index("signal"), _headings(plan)[str(kind)]
         better = [_TITLES[name] for name in rows.index[rows["lower"] > 0.5]]
         best = rows["auc"].idxmax()
         highest = with_band(rows.loc[best, ["auc", "lower", "upper"]], ".2f")
-        lines.append(
-            f"{heading}: {_TITLES[best]} has the highest AUC, {highest}. Better than a coin by "
-            f"the 95% band: {listed(better) or 'none'}."
+        answers.append(
+            f"{heading}: {listed(better) or 'no signal'} warned of it better than a coin, by the "
+            f"95% band. {_TITLES[best]} scores highest, {highest}, where a coin scores 0.5."
         )
         paired = record.comparisons
         paired = paired[paired["outcome"] == kind] if len(paired) else paired
-        lines += [
+        details += [
             f"For a {kind}, {_standing(name, rows.loc[name], paired)}."
             for name in _BUBBLE_MEASURES
             if name in rows.index
         ]
-    return lines
+    return answers + details
 
 
 @style.styled
@@ -137,7 +138,8 @@ def add_record(report: Report, record: TrackRecord, plan: Plan, name: str) -> No
     report.table("replay", record.replay)
     if scores.empty:
         return
-    report.findings += _findings(record, plan)
+    report.findings[1:1] = _findings(record, plan)
+    report.lead = 1 + scores["outcome"].nunique()
     report.headline["auc"] = {f"{r.signal}, {r.outcome}": r.auc for r in scores.itertuples()}
     report.caution(
         Code.HINDSIGHT,

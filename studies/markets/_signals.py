@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from empirics.core.cautions import Caution, Code, collecting, warn
+from empirics.core.units import Values, as_percent
 from empirics.dating import credit_gap, r_zone
 from empirics.dating.credit import R_ZONES
 from empirics.dating.monitoring import default_window, running_bsadf
@@ -43,6 +44,15 @@ class Signal:
     meaning: str
     read: Callable[[Market, Plan, bool], pd.DataFrame | None]
     is_simple: bool = False
+
+    @property
+    def shown_unit(self) -> str:
+        """The unit of the page. The tables keep log points."""
+        return "%" if self.unit == "log points" else self.unit
+
+    def shown(self, values: Values) -> Values:
+        """Convert readings to the unit of the page."""
+        return as_percent(values) if self.unit == "log points" else values
 
 
 def _against(values: pd.Series | pd.DataFrame, threshold: float) -> pd.DataFrame:
@@ -192,6 +202,11 @@ class MarketReadings:
     market: Market
     signals: dict[str, pd.DataFrame]
     cautions: list[Caution]
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether a series looks as if it were in the wrong units, so that no rank is given."""
+        return any(each.code == Code.UNITS for each in [*self.market.cautions, *self.cautions])
 
 
 def read_market(market: Market, plan: Plan, real_time: bool = False) -> MarketReadings:

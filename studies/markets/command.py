@@ -18,13 +18,12 @@ from studies.inputs.frequencies import period
 from studies.inputs.options import Options, StudyError
 from studies.inputs.spec import PERIODS_PER_YEAR, Spec, builtin_names, load_spec
 from studies.markets import _page
-from studies.markets._data import Market, chosen_specs, load_market
+from studies.markets._data import Market, absent_price, chosen_specs, load_market
 from studies.markets._plan import MarketSettings, Plan
 from studies.markets._record import track_record
 from studies.markets._record_page import add_record
 from studies.markets._signals import (
     ABOVE,
-    SIGNALS,
     MarketReadings,
     long_table,
     read_market,
@@ -35,8 +34,16 @@ from studies.report.steps import listed
 
 _DRAWS, _PANEL_DRAWS = 1000, 199
 _MOST_NAMED = 8
+_CLAIMS = {
+    "gap": "the price stood over {} above its usual relation to the fundamental",
+    "trend": "the real price stood over {} above its trend",
+    "bsadf": "the test for explosive growth (BSADF) fired",
+    "credit_gap": "credit stood over {} points of GDP above its trend",
+    "r_zone": "credit and the price were booming together (the R-zone)",
+}
+"""What it means that a signal is above its threshold."""
 _TROUBLES = {
-    Code.UNITS: "A series may be in the wrong units",
+    Code.UNITS: "No rank is given, because a series may be in the wrong units,",
     Code.FAILED: "Some readings could not be made",
     Code.EXPLOSIVE: "The gap rests on a VAR with a root of 1 or more",
     Code.DROPPED_DRAWS: "The gap's band leaves out draws without a present value",
@@ -70,6 +77,9 @@ def _load(
     if not markets:
         code, reason = next(iter(failures.items()))
         raise StudyError(f"No market could be read. {market_name(code)}: {reason}")
+    for code in failures:  # The file is there, so advice on how to get it would mislead.
+        if source := absent_price(specs[code], options):
+            failures[code] = f"These data have other markets, but not {source}."
     return markets, failures
 
 
@@ -119,11 +129,17 @@ def _findings(latest: pd.DataFrame, lead: str) -> list[str]:
             + (")" if row.date == usual else f" in {row.date})")
             for row in rows[rows["state"] == ABOVE].nlargest(len(rows), "value").itertuples()
         ]
-        when = f"{usual}" if rows["date"].nunique() == 1 else f"mostly {usual}"
-        lines.append(
-            f"{SIGNALS[name].title} ({SIGNALS[name].unit}, {when}): above its threshold in "
-            f"{len(above)} of {len(rows)} markets{': ' * bool(above)}{_some(above)}."
+        when = f"In {usual}" if rows["date"].nunique() == 1 else f"Lately, mostly in {usual},"
+        claim = _CLAIMS[name].format(_page.written(name, rows["threshold"].iloc[0]).lstrip("+"))
+        where = (
+            f"in {len(above) or 'none'} of {len(rows)} markets{': ' * bool(above)}{_some(above)}"
         )
+        if len(rows) == 1:
+            where = f"in {above[0]}" if above else "in no market here"
+        lines.append(f"{when} {claim} {where}.")
+        if above and name == "gap":
+            sure = (rows.loc[rows["state"] == ABOVE, "lower"] > 0).sum()
+            lines[-1] += f" The 95% band is above zero in {sure or 'none'} of these."
     return lines
 
 
@@ -218,7 +234,8 @@ def study(
 
     report = _open(spec, markets, plan, options)
     lead = _page.lead_signal(readings)
-    report.findings = _findings(latest, lead)
+    sound = [each.market.code for each in readings if not each.is_doubtful]
+    report.findings = _findings(latest[latest["market"].isin(sound)] if sound else latest, lead)
     leading = latest[latest["signal"] == lead]
     report.headline = {lead: dict(zip(leading["market"], leading["value"], strict=True))}
     report.headline["failed"] = list(failures)

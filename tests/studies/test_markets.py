@@ -74,6 +74,27 @@ def test_a_market_that_fails_is_shown_and_the_rest_go_on(report):
     assert scores.set_index(["signal", "outcome"]).loc[("valuation", "bust"), "lower"] > 0.5
 
 
+def test_the_command_replays_with_record_and_repeats(bubbles, tmp_path):
+    simulated(0).to_csv("m.csv")
+    Path("s.toml").write_text(SPEC)
+    arguments = ["--spec", "s.toml", "--market", "JPN,ESP", "--record", "--draws", 20, "--jobs", 1]
+    bubbles("markets", *arguments)
+    assert len(pd.read_csv("reports/markets/tables/record.csv")) > 10
+    assert "identical" in bubbles("repeat", "reports/markets", "--jobs", 1).stdout
+
+
+def test_a_market_whose_units_change_is_neither_ranked_nor_named(shared):
+    """In the provider's file, Portugal's dividend yield falls a hundredfold in 2016."""
+    options = Options(data=str(shared / "markets/jst"), draws=20, jobs=1)
+    report = study(options, "jst-equity", ["PRT", "SWE", "JPN", "CAN"])
+    assert list(report.tables["latest"]["market"].unique()) == ["SWE", "JPN", "PRT"]
+    gap = report.headline["gap"]["SWE"]
+    assert f"in 1 of 2 markets: Sweden (+{np.expm1(gap / 100):.0%})." in report.findings[0]
+    assert any(
+        text.endswith("other markets, but not jst:CAN.eq_capgain.") for text in report.cautions
+    )
+
+
 def until(table, year):
     rows = table[table["date"] <= pd.Period(year)]
     return rows.set_index(["market", "signal", "date"]).sort_index()
