@@ -6,8 +6,10 @@ from _measure import measure, shared, show, timed
 from puremacro.var.identify.proxy import proxy_svar
 from puremacro.var.identify.sign import sign_restriction_svar
 
+from data_sources import open_source
 from empirics.identification import Instrument, Signs
 from empirics.var import VAR, LocalProjection
+from studies import load_panel
 
 FOLDER = shared() / "instruments"
 UHLIGS_SIGNS = [0, -1, -1, 0, -1, 1]
@@ -37,6 +39,14 @@ def instrument() -> None:
     )
     projection = LocalProjection(panel, "gs1", 12, 48, instrument=surprises)
     measure("Instrumented local projections, 48 months", lambda: projection.fit().tables())
+
+
+def with_the_gap() -> None:
+    """Time the policy study's VAR: six variables, 12 lags, and a present value in each draw."""
+    fitted = VAR(load_panel("policy", str(shared() / "data")), 12, discount=0.99 ** (1 / 3)).fit()
+    scheme = Instrument(open_source(FOLDER).get("jk:MP_pm").values, "policy_rate")
+    times = timed(lambda: fitted.identify(scheme, 2000, horizon=48, jobs=2).tables(), 1)
+    show("The same with the stock market, 1979 to 2019", times, budget=5)
 
 
 def signs() -> None:
@@ -74,4 +84,5 @@ def signs() -> None:
 
 if __name__ == "__main__":
     instrument()
+    with_the_gap()
     signs()

@@ -18,6 +18,8 @@ TITLES = {"recursive": "Recursive order", "instrument": "Instrument", "signs": "
 _YEARS_QUOTED = (0, 1, 2, 4)
 LEANING = 0.68
 """Where no band is clear of zero, a band of this level that is still shows a leaning."""
+_EDGE_NOISE = 1.3
+"""Over √draws: two standard errors of a normal 90% band's edge, as a share of the band's width."""
 
 
 class Reading(NamedTuple):
@@ -112,14 +114,27 @@ class Answer:
         """Whether the gap's range is clear of zero at some horizon that is quoted."""
         return any(reading.direction for reading in self.readings("gap"))
 
+    @property
+    def is_marginal(self) -> bool:
+        """Whether the range that decides `is_firm` ends within the draws' own noise of zero."""
+        clearances = [
+            max(reading.lower, -reading.upper) / (reading.upper - reading.lower)
+            for reading in self.readings("gap")
+            if 0 < reading.upper - reading.lower < np.inf
+        ]
+        if not clearances or self.responses.draws is None:
+            return False
+        return bool(abs(max(clearances)) < _EDGE_NOISE / np.sqrt(len(self.responses.draws)))
+
     @cached_property
     def directions(self) -> dict[int, int]:
         """The gap's direction at each quoted horizon. Unless `is_firm`, it is only a leaning.
 
-        A weak instrument has no leaning, since its bands are not valid at any level.
+        An instrument has one only if its sets are bounded. Few draws then have a first stage of
+        the wrong sign, and the inner band is close to the set of its level.
         """
         readings = self.readings("gap")
-        if not (self.is_firm or self.is_weak or self.responses.draws is None):
+        if not self.is_firm and np.isfinite([reading.lower for reading in readings]).all():
             narrow = replace(self.responses.select(variables=["gap"]), level=LEANING)
             lower, upper = (edge.values.ravel() for edge in narrow.bands())
             readings = [

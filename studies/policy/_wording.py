@@ -124,16 +124,17 @@ def findings(answers: Mapping[str, Answer]) -> list[str]:
 
 
 def gap_table(answers: Sequence[Answer]) -> pd.DataFrame:
-    """Lay out the gap's responses for reading, with a row per identification."""
-    rows = []
+    """Lay out the gap's responses for reading, with a column per identification."""
+    year, readings = answers[0].responses.periods_per_year, answers[0].readings("gap")
+    columns = {"When": [when(reading.horizon, year).capitalize() for reading in readings]}
     for answer in answers:
-        row = {"Identification": TITLES[answer.name]}
-        for reading in answer.readings("gap"):
-            heading = when(reading.horizon, answer.responses.periods_per_year).capitalize()
-            band = "" if np.isnan(reading.lower) else f" ({_range(reading)})"
-            row[heading] = f"{reading.estimate:+z.1f}{band}".replace("-", "−")
-        rows.append(row)
-    return pd.DataFrame(rows)
+        columns[TITLES[answer.name]] = [_cell(reading) for reading in answer.readings("gap")]
+    return pd.DataFrame(columns)
+
+
+def _cell(reading: Reading) -> str:
+    band = "" if np.isnan(reading.lower) else f" ({_range(reading)})"
+    return f"{reading.estimate:+z.1f}{band}".replace("-", "−")
 
 
 def about_order(before: Sequence[str], labels: Mapping[str, str]) -> str:

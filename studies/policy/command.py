@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from empirics.core.cautions import Code
+from empirics.core.cautions import Caution, Code
 from empirics.core.panel import periods_per_year
 from empirics.errors import PresentValueError
 from empirics.identification import Instrument, Recursive, Signs, weak
@@ -166,12 +166,16 @@ def _cautions(report: Report, answers: Mapping[str, Answer], settings: Mapping[s
         for caution in cautions:
             is_common = all(caution in others for others in lists.values())
             report.cautions.append(caution if is_common else caution.about(TITLES[name]))
+        if answers[name].is_marginal:
+            text = "The gap's range ends so near zero that another seed could change the answer."
+            report.cautions.append(Caution(Code.FEW_DRAWS, text).about(TITLES[name]))
     if not settings["draws"]:
         report.caution(Code.FEW_DRAWS, "No bands were drawn, so no answer here is tested.")
     report.caution(
         Code.INTERPRETATION,
         "The bubble here is the gap: all of the price that expected dividends and real rates do "
-        "not explain. A tightening that raises the risk premium lowers it too.",
+        "not explain. A tightening that raises the risk premium lowers it too. The split also "
+        'depends on the form of the VAR: try both form = "levels" and "ratio" in a spec.',
     )
 
 
@@ -223,7 +227,7 @@ def _split(report: Report, answers: Mapping[str, Answer], data: Inputs, model: V
     )
     caption = "The gap after a one-point tightening, in percent, with its band."
     if is_weak:
-        caption += " The instrument is weak, so its row has Anderson-Rubin sets in their place."
+        caption += " The instrument is weak, so its column has Anderson-Rubin sets instead."
     report.table("split", split(every), caption, _wording.gap_table(every))
     report.key_table = "split"
 

@@ -47,7 +47,8 @@ def add(
         f"bubble shock and on {model.lags} lags of all the variables (Jordà 2005). It does not "
         "rely on the VAR's forecasts, so it is noisier but less exposed to a wrong choice of lags. "
         "The shock is itself estimated, a generated regressor. The projections' bands take it as "
-        "known, so they are too narrow, most of all on impact.",
+        "known, so they are too narrow, most of all on impact. They allow for the bias of least "
+        "squares in a short sample, so they are not centred on the estimates.",
     )
     sets = {"VAR": in_var, "Local projection": inside}
     caption = "Responses to a bubble shock of one standard deviation, by both methods."

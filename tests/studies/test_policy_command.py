@@ -6,9 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtri
 
 from data_sources import DataError, open_source, read_table
+from empirics.identification import Recursive
+from empirics.responses import Responses
+from empirics.var import VAR
 from studies.inputs.options import Options, StudyError
+from studies.policy._answers import Answer
 from studies.policy.command import study
 from studies.report.content import Report
 from studies.shocks import _projections
@@ -84,6 +89,17 @@ def test_a_weak_instrument_gives_no_verdict(files):
     assert report.headline["instrument"]["verdict"] == "unclear"
     assert "too weak" in report.findings[0] and "unbounded" in report.findings[0]
     assert "Under the instrument" not in " ".join(report.findings)
+
+
+@pytest.mark.parametrize(("mean", "is_marginal"), [(0, False), (1.645, True), (3, False)])
+def test_a_band_that_ends_at_zero_is_marginal(mean, is_marginal):
+    model = VAR(PANEL, 1)
+    answer = Answer("policy_rate", model.fit().identify(Recursive(), horizon=0), model)
+    draws = (mean + ndtri(np.linspace(0.001, 0.999, 999))).reshape(-1, 1, 1, 1)
+    vars(answer)["responses"] = Responses.from_arrays(
+        draws[499], shocks=["policy_rate"], variables=["gap"], draws=draws, level=0.9
+    )
+    assert answer.is_marginal is is_marginal
 
 
 @pytest.mark.parametrize(
