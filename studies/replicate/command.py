@@ -18,6 +18,7 @@ from studies.report.content import Report
 PAPERS = registry.papers()
 _NOISE = 0.25
 """The share of its tolerance by which a simulated value may differ on another processor."""
+_COLUMNS = {"needs data": "needs_data"}
 _FITTED = "Fitted, so not independent."
 
 
@@ -38,11 +39,10 @@ def _add_overview(report: Report, cards: dict[str, pd.DataFrame]) -> None:
     report.findings += [f"{name}: {_counts.in_words(table)}" for name, table in counts.items()]
 
     report.section("Overview", *_counts.EXPLANATION)
-    table = pd.concat(counts, names=["paper"]).reset_index()
+    table = pd.concat(counts, names=["paper"]).reset_index().rename(columns=_COLUMNS)
     shown = table.assign(paper=table["paper"].mask(table["paper"].duplicated(), ""))
-    renamed = {"needs data": "needs_data"}
-    report.table("counts", table.rename(columns=renamed), "Rows by kind and verdict.", shown)
-    overview = pd.DataFrame(totals).T.rename(columns=renamed).rename_axis("paper")
+    report.table("counts", table, "Rows by kind and verdict.", shown)
+    overview = pd.DataFrame(totals).T.rename(columns=_COLUMNS).rename_axis("paper")
     overview["inconclusive"] = overview.pop("inconclusive")  # Released columns keep their places.
     report.table("overview", overview.reset_index())
 
