@@ -65,6 +65,7 @@ class Instrument(Scheme):
     variable: str
     _: KW_ONLY
     name: str | None = None
+    _aligned: dict[object, Array] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", dated.as_series(self.series, "instrument"))
@@ -91,6 +92,13 @@ class Instrument(Scheme):
             )
 
     def _values(self, context: Context) -> Array:
+        """Return `_on_sample`, which every chunk of draws asks for again."""
+        key = context.dates.freqstr, context.dates.asi8.tobytes(), context.used.tobytes()
+        if key not in self._aligned:
+            self._aligned[key] = self._on_sample(context)
+        return self._aligned[key]
+
+    def _on_sample(self, context: Context) -> Array:
         """Return the instrument in each period after the lags, NaN where it does not count."""
         values = np.full(len(context.dates), np.nan)
         used = context.dates[context.used]
