@@ -6,10 +6,11 @@ With Σ the residuals' covariance and σ each series' own autoregressive residua
     the slope of equation i on lag l of series j ~ N(its prior mean, λ² Σ[i, i] / (l² σ[j]²)),
 
 and the constant and any exogenous regressors have a flat prior. The tightness λ maximises the
-marginal likelihood times a Gamma hyperprior (Giannone, Lenza and Primiceri 2015).
+marginal likelihood times a Gamma hyperprior (Giannone, Lenza and Primiceri 2015), among the values
+at which the posterior mean is a stationary VAR, as the ratio form assumes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from empirics.core.types import Array
 
 _HYPERPRIOR_MODE, _HYPERPRIOR_SD = 0.2, 0.4
 _TIGHTNESS_RANGE = (1e-3, 100.0)
-_GRID, _REFINEMENTS = 17, 4
+_GRID, _REFINEMENTS, _HALVINGS = 17, 4, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +35,14 @@ class Minnesota:
         σ.
     tightness : float
         λ. Small values hold the slopes to their prior mean.
+    is_tightened : bool
+        Whether the likeliest λ gave an explosive VAR, so that a smaller one was taken.
     """
 
     mean: Array
     scales: Array
     tightness: float
+    is_tightened: bool = False
 
     @classmethod
     def of(cls, data: Regression, persistence: Array, tightness: float | None) -> "Minnesota":
@@ -46,7 +50,9 @@ class Minnesota:
         n, size = len(persistence), data.regressors.shape[-1]
         mean = np.eye(n, size) * persistence[:, None]
         scales = _own_deviations(data)
-        return cls(mean, scales, tightness or _likeliest(data, cls(mean, scales, 1.0)))
+        if tightness:
+            return cls(mean, scales, tightness)
+        return _stationary(data, cls(mean, scales, _likeliest(data, cls(mean, scales, 1.0))))
 
     @property
     def precision(self) -> Array:
@@ -90,6 +96,26 @@ def _likeliest(data: Regression, unit: Minnesota) -> float:
         best = int(np.argmax(log_evidence(data, unit, grid) + log_hyperprior))
         low, high = grid[max(best - 1, 0)], grid[min(best + 1, _GRID - 1)]
     return float(grid[best])
+
+
+def _stationary(data: Regression, prior: Minnesota) -> Minnesota:
+    """Tighten the prior just as far as it takes to make the posterior mean a stationary VAR.
+
+    A sample that ends at the height of a boom has never seen the ratio come back. Left alone, the
+    VAR would forecast a boom without end, and count that as fundamental.
+    """
+
+    def is_stationary(tightness: float) -> bool:
+        slopes = NormalWishart.of(data, replace(prior, tightness=tightness)).slopes
+        return bool(algebra.converges(slopes[None])[0])
+
+    if is_stationary(prior.tightness):
+        return prior
+    low, high = _TIGHTNESS_RANGE[0], prior.tightness
+    for _ in range(_HALVINGS):
+        middle = float(np.sqrt(low * high))
+        low, high = (middle, high) if is_stationary(middle) else (low, middle)
+    return replace(prior, tightness=low, is_tightened=True)
 
 
 @dataclass(frozen=True, eq=False)

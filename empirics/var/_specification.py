@@ -111,7 +111,7 @@ class Autoregression(Model):
 
     def sample_cautions(self, estimation: Estimation) -> list[Caution]:
         """Internal: flag an explosive estimate, excluded periods, and 2020 if it is not one."""
-        roots = _wording.about_roots(estimation.largest_root)
+        roots = _wording.about_roots(estimation)
         return roots + pandemic_cautions(self.panel.index, self.exclude)
 
     def present_value(self) -> PresentValue | None:

@@ -68,8 +68,16 @@ def about_wild_bands(draws: Draws | None) -> list[Caution]:
     return [Caution(Code.COVERAGE, text)] if draws and draws.method == "wild" else []
 
 
-def about_roots(root: float) -> list[Caution]:
-    """Flag an explosive VAR."""
+def about_roots(estimation: Estimation) -> list[Caution]:
+    """Flag an explosive VAR, or one that only its prior keeps from being so."""
+    root, prior = estimation.largest_root, estimation.prior
+    if prior and prior.is_tightened:
+        text = (
+            "The data alone make the VAR explosive, as they do at the height of a long boom. Its "
+            f"prior was tightened to {prior.tightness:.2g} to keep it stationary, so the results "
+            "lean on the assumed persistence, and their bands do not allow for that."
+        )
+        return [Caution(Code.EXPLOSIVE, text)]
     text = (
         f"The VAR is explosive (largest root {root:.3f}), so long-horizon results are fragile, "
         "and the bootstrap does not correct an unstable estimate for bias."

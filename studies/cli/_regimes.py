@@ -37,15 +37,7 @@ def regimes(
         option("X", "Scales the work on the marginal data density. 4 halves its error."),
     ] = None,
 ) -> None:
-    """When was the economy in each regime? What does a tightening do there?
-
-    \b
-    Examples:
-      bubbles regimes
-      bubbles regimes --fragility
-      bubbles regimes --model 3v2c-rq --model linear
-      bubbles regimes --panel growth.csv --model 2v2c-all
-    """  # noqa: D301  # The backspace keeps the examples on their lines.
+    """When was the economy in each regime? What does a tightening do there?"""
     run_study(
         "regimes",
         options,

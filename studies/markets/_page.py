@@ -16,7 +16,15 @@ from empirics.plots import style
 from empirics.plots.series import years
 from studies.inputs.frequencies import months_between
 from studies.markets._plan import Plan
-from studies.markets._signals import ABOVE, FALLING, SIGNALS, MarketReadings, tested_series
+from studies.markets._signals import (
+    ABOVE,
+    BELOW,
+    FALLING,
+    SIGNALS,
+    UNCONFIRMED,
+    MarketReadings,
+    tested_series,
+)
 from studies.report.content import Report
 
 _SHADES = {
@@ -71,6 +79,19 @@ def written(name: str, value: float) -> str:
 def _band(name: str, reading: pd.Series) -> str:
     edges = reading.reindex(["lower", "upper"]).dropna()
     return " to ".join(written(name, edge) for edge in edges)
+
+
+def sentence(reading: pd.Series) -> str:
+    """Give one row of the latest table in words."""
+    name, state = reading["signal"], reading["state"]
+    band = f" (95% band {edges})" if (edges := _band(name, reading)) else ""
+    side = "below" if state == BELOW else "above"
+    remark = {UNCONFIRMED: ", but not yet for long enough", FALLING: ", in a fall"}.get(state, "")
+    return (
+        f"{SIGNALS[name].title}: {written(name, reading['value'])}{band} in "
+        f"{market_name(reading['market'])} in {reading['date']}, {side} its threshold of "
+        f"{written(name, reading['threshold'])}{remark}."
+    )
 
 
 def _age(months: int) -> str:

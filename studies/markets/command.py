@@ -45,7 +45,7 @@ _CLAIMS = {
 _TROUBLES = {
     Code.UNITS: "No rank is given, because a series may be in the wrong units,",
     Code.FAILED: "Some readings could not be made",
-    Code.EXPLOSIVE: "The gap rests on a VAR with a root of 1 or more",
+    Code.EXPLOSIVE: "The gap leans on the prior, because the data alone make its VAR explosive,",
     Code.DROPPED_DRAWS: "The gap's band leaves out draws without a present value",
     Code.STAND_IN: "A series was left out, or another stood in,",
     Code.STALE: "The data are out of date",
@@ -121,7 +121,8 @@ def _findings(latest: pd.DataFrame, lead: str) -> list[str]:
     lines = []
     for name in dict.fromkeys([lead, "bsadf", "credit_gap", "r_zone"]):
         rows = latest[latest["signal"] == name]
-        if rows.empty:
+        if len(rows) < 2:
+            lines += [_page.sentence(row) for _, row in rows.iterrows()]
             continue
         usual = rows["date"].mode().iloc[-1]
         above = [
@@ -134,8 +135,6 @@ def _findings(latest: pd.DataFrame, lead: str) -> list[str]:
         where = (
             f"in {len(above) or 'none'} of {len(rows)} markets{': ' * bool(above)}{_some(above)}"
         )
-        if len(rows) == 1:
-            where = f"in {above[0]}" if above else "in no market here"
         lines.append(f"{when} {claim} {where}.")
         if above and name == "gap":
             sure = (rows.loc[rows["state"] == ABOVE, "lower"] > 0).sum()

@@ -26,6 +26,7 @@ from studies.report.content import Report
 LIMITS = {
     Code.STAND_IN: "uses stand-ins for the papers' series",
     Code.UNCONVERGED: "rests on chains that have not converged",
+    Code.EXPLOSIVE: "leans on its prior, because the data alone make its VAR explosive",
     Code.STALE: "uses stale or cached downloads",
     Code.UNITS: "has a column whose units look wrong",
     Code.NO_BOOM: "finds regimes that hardly differ in price growth",

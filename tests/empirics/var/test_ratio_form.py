@@ -11,6 +11,7 @@ from empirics.core.cautions import Code
 from empirics.errors import EmpiricsError, PanelError
 from empirics.var import VAR, BubbleVAR, sweep
 from empirics.var._conjugate import Minnesota, NormalWishart, log_evidence
+from studies import load_panel
 from tests.simulated import bubble_economy, quarters, ratio_economy
 
 PANEL, TRUTH = ratio_economy()
@@ -208,3 +209,15 @@ def test_the_us_gap_and_shock_hardly_move_when_three_years_are_added(shared):
     first, second = (BubbleVAR(panel.loc[:end], form="ratio").fit(0) for end in ("2016", "2019"))
     assert first.gap.corr(second.gap) > 0.98
     assert first.shocks["bubble"].corr(second.shocks["bubble"]) > 0.98
+
+
+def test_a_sample_that_ends_in_a_boom_stays_stationary_and_sees_the_boom():
+    """Left explosive, the VAR calls the top of the US market in 1999 undervalued."""
+    with pytest.warns(UserWarning, match="bundled data"):
+        panel = load_panel("shocks", end="1999Q4")
+    result = BubbleVAR(panel, form="ratio").fit(0)
+    tightness = result.diagnostics["tightness"]
+    looser = BubbleVAR(panel, form="ratio", shrinkage=1.05 * tightness).fit(0)
+    assert result.largest_root < 1 < looser.largest_root
+    assert result.gap.idxmax().year == 1999 and result.overvalued.iloc[-1]
+    assert [c.code for c in result.cautions() if "tightened" in c] == [Code.EXPLOSIVE]
