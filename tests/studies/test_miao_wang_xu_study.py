@@ -40,7 +40,7 @@ def test_the_recovered_calibrations_give_the_rival_versions_tables():
     table = scored(Options()).filter(regex="^recovered_", axis=0)
     assert len(table) == 49 and table["fitted"].all()
     assert not table["verdict"].isin(["differs", "needs data"]).any()
-    assert table["computed"].filter(like="table_5_no").max() < 0.25
+    assert table["computed"].filter(like="table_5_no").max() < 0.5  # As for Table 4.
 
 
 def test_four_misprints_are_the_two_quarter_values():

@@ -12,6 +12,7 @@ from empirics.responses import Responses
 from empirics.structural.ms_olg import MsOlg
 from empirics.switching import SwitchingSVAR
 from empirics.switching.lasting import lasting_paths, shares_at_median
+from empirics.var import SimsZhaPrior
 from studies.inputs.options import Options, StudyError
 from studies.models.ms_olg._estimate import add_match, degeneracy, estimate, match_svar
 from studies.models.ms_olg._report import describe
@@ -96,8 +97,10 @@ def linear_svar():
     values = lfilter([1], [1, -0.5], shocks @ impact.T, axis=0) + np.array([0, 1, 0])
     dates = pd.period_range("1700Q1", periods=len(values), freq="Q")
     panel = pd.DataFrame(values, dates, ["dividend", "policy_rate", "price"])
+    # The paper's prior would pull the constant, and so the mean, towards zero.
+    loose = SimsZhaPrior(constant=10.0, unit_roots=0.0, cointegration=0.0)
     with collecting():
-        return SwitchingSVAR(panel, "linear", lags=2).fit(200, jobs=1)
+        return SwitchingSVAR(panel, "linear", lags=2, prior=loose).fit(200, jobs=1)
 
 
 def test_a_lasting_regime_has_the_moments_of_its_var(linear_svar):

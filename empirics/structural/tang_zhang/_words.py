@@ -47,8 +47,8 @@ def path_cautions(values: Any, state: pd.Series) -> list[Caution]:
     if values.calibration == "proper":
         text = (
             "This calibration is not the paper's. It makes a new firm's bubble small and entrants "
-            "as productive as incumbents. It gives up table 2's mean investment rate and the rise in "
-            "entry: a bubble shock works through exit alone, and moves output far less."
+            "as productive as incumbents. It gives up table 2's mean investment rate and the "
+            "rise in entry: a bubble shock works through exit alone, and moves output far less."
         )
         cautions.append(Caution(Code.ASSUMED, text))
     if state.consumption_to_output <= 0:

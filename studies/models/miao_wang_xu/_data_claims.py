@@ -50,7 +50,8 @@ def table_3(row: str, moments: pd.DataFrame) -> Computed:
 def rival_tables(rivals: Mapping[str, MiaoWangXu]) -> Computed:
     """Check Tables 3 and 5 for the two rival versions, given by name."""
     paper = scoring.load(PUBLISHED)["table_5"]
-    claims, credit = {}, {}
+    claims: Computed = {}
+    credit = {}
     for version, model in rivals.items():
         claims |= table_3(version, model.moments(paper_output=True))
         shares = variance_table(model, paper[version], paper["quarters"])

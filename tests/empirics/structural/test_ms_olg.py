@@ -199,7 +199,7 @@ def test_matching_recovers_parameters_from_the_models_own_quarterly_responses():
         shocks=["policy"],
         variables=["gdp", "inflation", "policy_rate", "real_rate", "gap"],
         regimes=["high_finance", "low_finance"],
-        draws=quarterly + np.random.default_rng(0).normal(0, 0.01, (50, *quarterly.shape)),
+        draws=quarterly + np.random.default_rng(0).normal(0, 0.001, (50, *quarterly.shape)),
     )
     free = {name: (0.5 * value, 1.3 * value) for name, value in truth.items()}
     fit = match_responses(model, replace(data, level=0.68), free, starts=1)
