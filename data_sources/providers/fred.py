@@ -167,7 +167,7 @@ class _Fred(Provider):
         return ["GDPC1"]
 
     def probes(self) -> dict[str, str]:
-        return super().probes() | {"FRED-MD and FRED-QD, which only checks use": "VIXCLSx"}
+        return super().probes() | {"FRED-MD and FRED-QD, for checks and stand-ins": "VIXCLSx"}
 
     def how_to_get(self, series: str) -> str:
         series = series if _database(series) else series.upper()

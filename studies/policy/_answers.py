@@ -18,8 +18,8 @@ TITLES = {"recursive": "Recursive order", "instrument": "Instrument", "signs": "
 _YEARS_QUOTED = (0, 1, 2, 4)
 LEANING = 0.68
 """Where no band is clear of zero, a band of this level that is still shows a leaning."""
-_EDGE_NOISE = 1.3
-"""Over √draws: two standard errors of a normal 90% band's edge, as a share of the band's width."""
+_EDGE_NOISE = 2.6
+"""Over √draws: two standard errors of a normal 90% band's edge, per its distance from the line."""
 
 
 class Reading(NamedTuple):
@@ -118,9 +118,10 @@ class Answer:
     def is_marginal(self) -> bool:
         """Whether the range that decides `is_firm` ends within the draws' own noise of zero."""
         clearances = [
-            max(reading.lower, -reading.upper) / (reading.upper - reading.lower)
+            side * edge / abs(reading.estimate - edge)
             for reading in self.readings("gap")
-            if 0 < reading.upper - reading.lower < np.inf
+            for side, edge in ((1, reading.lower), (-1, reading.upper))
+            if side * reading.estimate > 0 and 0 < abs(reading.estimate - edge) < np.inf
         ]
         if not clearances or self.responses.draws is None:
             return False
