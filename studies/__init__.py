@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
-__all__ = ["load_panel"]
+__all__ = ["load_panel", "report_figures"]
 
 
 def load_panel(
@@ -60,3 +61,31 @@ def load_panel(
     for caution in cautions:
         warnings.warn(str(caution), stacklevel=2)
     return panel
+
+
+def report_figures(command: str) -> dict[str, Figure]:
+    """Draw every figure of a command's report, without writing anything.
+
+    The figures follow your Matplotlib style. Each of the report's cautions is a warning.
+
+    Parameters
+    ----------
+    command : str
+        What would follow ``bubbles`` in a terminal, such as ``"shocks --form ratio"``.
+
+    Returns
+    -------
+    dict of str to Figure
+        By the names that the files in the report's ``figures/`` have.
+
+    Examples
+    --------
+    >>> list(report_figures("explosive --start 1980 --draws 50"))
+    ['explosive']
+    """
+    from studies.cli.in_python import report_of
+
+    report = report_of(command)
+    for caution in report.cautions:
+        warnings.warn(str(caution), stacklevel=2)
+    return dict(report.figures)

@@ -13,14 +13,14 @@ import joblib
 from empirics import on_cluster
 from empirics.plots import painter
 from studies.cli._records import Record, command_of
-from studies.cli._terminal import say, showing_progress, summarise
+from studies.cli._terminal import KEPT_REPORTS, say, showing_progress, summarise
 from studies.inputs.options import Options, StudyError
 from studies.inputs.spec import load_spec, read_text
 from studies.report import cautions, folder
 from studies.report.content import Report
 
 _PACKAGES = "shocks regimes explosive monitor markets policy compare validate replicate"
-_STUDIES = {name: f"{name}.command:study" for name in _PACKAGES.split()} | {
+STUDIES = {name: f"{name}.command:study" for name in _PACKAGES.split()} | {
     "model": "models.commands:describe",
     "estimate": "models.commands:estimate",
 }
@@ -28,7 +28,7 @@ _MAIN = ("shocks", "regimes")
 
 
 def _function_of(study: str) -> Callable[..., Report]:
-    module, _, function = _STUDIES[study].partition(":")
+    module, _, function = STUDIES[study].partition(":")
     return getattr(importlib.import_module(f"studies.{module}"), function)
 
 
@@ -57,6 +57,12 @@ def run(
     study: str, options: Options, arguments: dict[str, Any], record: Record | None = None
 ) -> Report:
     """Run one study with its own ``arguments``. With a ``record``, its inputs must be those."""
+    if (kept := KEPT_REPORTS.get()) is not None:
+        if options.out:
+            raise StudyError("Nothing is written from Python, so leave --out out.")
+        with on_cluster(options.scheduler) if options.scheduler else nullcontext():
+            kept.append(_make(study, options, arguments))
+        return kept[-1]
     name = Path(arguments.get("name") or "").name.replace(":", "-")
     out = options.out or Path("reports", f"{study}-{name}" if name else study)
     folder.check_writable(out)

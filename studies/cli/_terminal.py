@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _ROWS, _COLUMNS = 24, 100
 """The part of a screen that a report's findings and cautions may fill."""
+KEPT_REPORTS: ContextVar["list[Report] | None"] = ContextVar("kept_reports", default=None)
+"""Set when a program runs a command. Its report is put here, and errors are left to the caller."""
 
 
 def say(
@@ -41,6 +44,9 @@ def say(
 @contextmanager
 def refusing() -> Iterator[None]:
     """End bad input with one message and status 2, and an interruption with status 130."""
+    if KEPT_REPORTS.get() is not None:
+        yield
+        return
     try:
         yield
     except KeyboardInterrupt:

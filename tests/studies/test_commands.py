@@ -2,11 +2,14 @@ import json
 import subprocess
 import sys
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
-from studies.inputs.options import Options
+from studies import report_figures
+from studies.inputs.options import Options, StudyError
 from studies.regimes.command import rank
 from studies.shocks import command as shocks
 from tests.simulated import bubble_economy, switching_economy
@@ -182,3 +185,29 @@ def test_the_scorecard_check_fails_when_a_row_is_lost(bubbles, tmp_path, monkeyp
         "note",
     ]
     assert set(card["verdict"]) == {"needs data"}
+
+
+def test_python_gets_a_reports_figures_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(UserWarning) as warned, matplotlib.rc_context({"axes.titlesize": 17}):
+        figures = report_figures("bubbles shocks --form ratio --draws 20 --start 1990")
+    assert any("Stand-in for TFP" in str(each.message) for each in warned)
+    assert {"sample_ends", "specification_curve", "robustness"} <= set(figures)
+    titles = [text for text in figures["sample_ends"].findobj(Text) if text.get_fontsize() == 17]
+    assert any(text.get_text() for text in titles) and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("shock", "Did you mean 'shocks'"),
+        ("init shocks", "no command with a report"),
+        ("shocks --end soon", "'soon' is not a period"),
+        ("shocks --from 1990", "No such option"),
+        ("shocks --out here", "leave --out out"),
+        ("explosive 'open", "cannot be read"),
+    ],
+)
+def test_a_bad_command_from_python_raises(command, words):
+    with pytest.raises(StudyError, match=words):
+        report_figures(command)
