@@ -8,6 +8,7 @@ import pandas as pd
 
 from empirics.core.cautions import Code
 from empirics.core.checks import several
+from empirics.core.model import AUTOMATIC
 from empirics.core.series import checked_timeline
 from empirics.dating import Explosive, ExplosivePanel, ExplosiveTests
 from empirics.errors import PanelError
@@ -97,7 +98,7 @@ def _add_results(report: Report, chosen: Chosen, results: list[ExplosiveTests]) 
 
 
 def _add_joint_test(
-    report: Report, chosen: Chosen, window: int | None, lags: int, drawing: dict[str, Any]
+    report: Report, chosen: Chosen, window: int, lags: int, drawing: dict[str, Any]
 ) -> None:
     if len(chosen.series) < 2 or len({series.index.freqstr for series in chosen.series}) > 1:
         raise StudyError("--joint needs two or more --column of one frequency.")
@@ -134,9 +135,10 @@ def study(
     """Make the report of ``bubbles explosive``."""
     chosen = choose(options, Path(file) if file else None, several(column), log, aggregate)
     drawing = given(dating, *dating) | given(vars(options), "draws", "seed", "jobs", "progress")
+    window = AUTOMATIC if min_window is None else min_window
     with flagging([], options):  # The results repeat their models' warnings.
         try:
-            models = [Explosive(series, min_window, lags) for series in chosen.series]
+            models = [Explosive(series, window, lags) for series in chosen.series]
             results = [model.fit(**drawing) for model in models]
         except PanelError as error:
             raise PanelError(f"{file}: {error}" if file else str(error)) from None
@@ -145,7 +147,7 @@ def study(
         _add_results(report, chosen, results)
         if joint:
             most_lags = max(int(model.lags) for model in models)
-            _add_joint_test(report, chosen, min_window, most_lags, drawing)
+            _add_joint_test(report, chosen, window, most_lags, drawing)
     report.settings |= asdict(results[0].settings)
     report.settings |= {"min_window": models[0].min_window, "lags": models[0].lags}
     if len(results) > 1:

@@ -15,7 +15,7 @@ PRICES = pd.DataFrame(100 * np.exp(STEPS.cumsum(axis=0)), DAYS, ["A", "B"])
 @pytest.fixture
 def explosive(bubbles, monkeypatch):
     """Run the command on a file of prices, without saving figures, and return its results."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **__: path.touch())
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
     def run(*arguments, prices=PRICES, status=0):
         prices.to_csv("p.csv")
