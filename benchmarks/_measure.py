@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -42,25 +42,46 @@ def measure(name: str, work: Callable[[], object], repeats: int = 1) -> float:
     return times.cpu
 
 
-def command(*arguments: object, budget: float | None = None, **environment: str) -> None:
-    """Run ``bubbles`` in a scratch folder, and print its wall time and peak memory."""
+class Run(NamedTuple):
+    """A command's seconds on the clock, its peak memory over all its processes, and its status."""
+
+    wall: float
+    megabytes: float
+    status: int
+
+
+def _memory(process: psutil.Process) -> int:
+    try:
+        return sum(each.memory_info().rss for each in [process, *process.children()])
+    except psutil.Error:  # One of them has just ended.
+        return 0
+
+
+def run_command(arguments: Sequence[object], environment: Mapping[str, str]) -> Run:
+    """Run ``bubbles`` in a scratch folder, keeping its bytecode as an installed package does."""
+    inherited = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryDirectory() as folder:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(
             [sys.executable, "-m", "studies", *map(str, arguments)],
             cwd=folder,
-            env=os.environ | environment,
+            env={**inherited, **environment},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
         while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
-        wall = time.perf_counter() - start
+            peak = max(peak, _memory(process))
+            time.sleep(0.05)
+        return Run(time.perf_counter() - start, peak / 1e6, process.returncode)
+
+
+def command(*arguments: object, budget: float | None = None, **environment: str) -> None:
+    """Run ``bubbles``, and print its wall time and peak memory."""
+    wall, megabytes, status = run_command(arguments, environment)
     verdict = f"  {'within' if wall <= budget else 'OVER'} {budget:g} s" if budget else ""
     words = " ".join(Path(str(each)).name for each in arguments)
-    failed = "  FAILED" if process.returncode else ""
-    print(f"bubbles {words:<56} {wall:7.2f} s {peak / 1e6:6.0f} MB{verdict}{failed}", flush=True)
+    failed = "  FAILED" if status else ""
+    print(f"bubbles {words:<56} {wall:7.2f} s {megabytes:6.0f} MB{verdict}{failed}", flush=True)
 
 
 def shared() -> Path:

@@ -18,8 +18,8 @@ model, values = BubbleVAR(data.panel), data.panel.to_numpy()
 print(f"{values.shape[1]} variables, {len(values)} quarters, 4 lags, 40 horizons, 2,000 draws")
 peer = {"p": 4, "target_idx": 3, "max_fev_at": 41, "horizon": 40, "n_bootstrap": 2000}
 runs = {
-    "Kilian's bootstrap, three shocks, all cores": timed(model.fit),
-    "The same on one core": timed(lambda: model.fit(jobs=1)),
+    "The default bootstrap and its bands, all cores": timed(lambda: model.fit().responses.bands()),
+    "The same on one core": timed(lambda: model.fit(jobs=1).responses.bands()),
     "puremacro: plain bootstrap, one shock": timed(lambda: identify_maxshare(values, **peer), 3),
     "statsmodels: Monte Carlo bands, Cholesky": timed(
         lambda: VAR(values).fit(4).irf_errband_mc(orth=True, repl=2000, steps=40), 1

@@ -1,19 +1,70 @@
-"""Time and memory of whole commands, against their budgets."""
+"""Time and memory of whole commands: beside release 1 in the same run, and against budgets.
 
+    python benchmarks/commands.py [PART ...] [--release FOLDER]
+
+The part ``race`` needs a checkout of release 1, named by ``--release`` or BUBBLES_RELEASE_1. The
+two releases take turns, so that both meet the same load. The part ``long`` times the long commands.
+"""
+
+import argparse
+import os
 import tempfile
+from pathlib import Path
+from statistics import median
 
-from _measure import command, shared
+from _measure import command, run_command, shared
 
-with tempfile.TemporaryDirectory() as compiled:
-    command("--help", budget=0.5)
-    command("run", budget=135, NUMBA_CACHE_DIR=compiled)  # The first run compiles.
-    command("run", budget=45, NUMBA_CACHE_DIR=compiled)
-    command("monitor", NUMBA_CACHE_DIR=compiled)
-    command("monitor", budget=90, NUMBA_CACHE_DIR=compiled)
+ROOT = Path(__file__).parents[1]
+TARGETS = {"shocks": 0.4, "run": 0.5, "monitor": 0.5}
+FIRST_RUN_TARGET = 0.65
+ROUNDS = 3
+
+
+def compare(
+    name: str, words: str, releases: list[dict[str, str]], rounds: int, target: float
+) -> None:
+    """Print a command's median time in each release, their ratio, and our peak memory."""
+    runs = [[run_command([words], each) for each in releases] for _ in range(rounds)]
+    assert not any(each.status for pair in runs for each in pair), f"bubbles {words} failed"
+    then, now = (median(each.wall for each in side) for side in zip(*runs, strict=True))
+    memory = max(ours.megabytes for _, ours in runs)
+    print(
+        f"{name:<28} {now:6.1f} s; release 1 {then:6.1f} s; ratio {now / then:.2f} "
+        f"(target {target:g}); {memory:.0f} MB",
+        flush=True,
+    )
+
+
+def race(release: Path) -> None:
+    """Time the main commands on the bundled data, first with nothing compiled and then warm."""
+    with tempfile.TemporaryDirectory() as theirs, tempfile.TemporaryDirectory() as ours:
+        releases = [
+            {"PYTHONPATH": str(folder.resolve()), "NUMBA_CACHE_DIR": compiled}
+            for folder, compiled in ((release, theirs), (ROOT, ours))
+        ]
+        compare("the first bubbles run", "run", releases, 1, FIRST_RUN_TARGET)
+        for each in releases:  # The monitor has kernels of its own.
+            run_command(["monitor", "--draws", "200"], each)
+        for words, target in TARGETS.items():
+            compare(f"bubbles {words}", words, releases, ROUNDS, target)
+
+
+def long_commands() -> None:
+    """Time the commands that have a budget in seconds."""
     data = ("--data", shared() / "data")
-    command("run", *data, budget=45, NUMBA_CACHE_DIR=compiled)
-    command("regimes", "--draws", 1_000_000, *data, budget=90, NUMBA_CACHE_DIR=compiled)
-    command("regimes", "--model", "all", *data, budget=600, NUMBA_CACHE_DIR=compiled)
-    command("replicate", *data, budget=600, NUMBA_CACHE_DIR=compiled)
-    many = ("--draws", 2_000_000)
-    command("estimate", "miao-wang-xu", *many, *data, budget=600, NUMBA_CACHE_DIR=compiled)
+    command("--help", budget=0.5)
+    command("run", *data, budget=45)
+    command("regimes", "--draws", 1_000_000, *data, budget=90)
+    command("regimes", "--model", "all", *data, budget=600)
+    command("replicate", *data, budget=600)
+    command("estimate", "miao-wang-xu", "--draws", 2_000_000, *data, budget=600)
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", default=["race", "long"])
+parser.add_argument("--release", type=Path, default=os.environ.get("BUBBLES_RELEASE_1"))
+asked = parser.parse_args()
+if "race" in asked.parts:
+    race(asked.release or parser.error("Name a checkout of release 1 with --release."))
+if "long" in asked.parts:
+    long_commands()
