@@ -20,7 +20,7 @@ def blocks(page, language):
 
 @pytest.mark.filterwarnings(
     "ignore::empirics.errors.ConvergenceWarning",
-    "ignore:.*(bundled data|Not dated|Stand-in|The sample starts)",
+    "ignore:.*(bundled data|Not dated|Stand-in|The sample starts|These critical values)",
 )
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "(?:python|console)")], ids=lambda p: p.stem
