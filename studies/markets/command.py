@@ -11,6 +11,7 @@ from data_sources import DataError
 from data_sources.providers.countries import market_name
 from empirics.core.cautions import Code, collecting, ranked
 from empirics.core.checks import counted, one_of, several
+from empirics.core.model import AUTOMATIC
 from empirics.core.parallel import run_tasks
 from empirics.dating import ExplosivePanel
 from empirics.errors import EmpiricsError
@@ -173,7 +174,8 @@ def _add_panel_test(report: Report, markets: list[Market], plan: Plan, options: 
         return
     try:
         with collecting():
-            model = ExplosivePanel(panel, plan.settings.min_window, plan.settings.explosive_lags)
+            window = plan.settings.min_window or AUTOMATIC
+            model = ExplosivePanel(panel, window, plan.settings.explosive_lags)
         result = model.fit(
             options.draws or _PANEL_DRAWS,
             min_duration=plan.min_duration,
