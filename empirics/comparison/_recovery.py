@@ -144,7 +144,7 @@ def recover(
     seed : int
         The results depend on it, and not on ``jobs``.
     jobs : int, optional
-        Workers. Default: all cores.
+        Workers. Default: 1, since threads cannot share fits that are mostly interpreter time.
     progress : callable, optional
         Called with a stage's name, the steps done and the steps in all.
     **settings
@@ -183,7 +183,7 @@ def recover(
         return row, *result.paths("bubble")
 
     found = over_samples(
-        model, estimate, samples, periods, seed, jobs, progress, "Max-FEV on simulated samples"
+        model, estimate, samples, periods, seed, jobs or 1, progress, "Max-FEV on simulated samples"
     )
     rows, paths, labels = zip(*found.kept, strict=True)
     first = Responses.from_arrays(

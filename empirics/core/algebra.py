@@ -12,6 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from empirics.core.types import Array
 
 _SQUARINGS = 40
+_STRIDE = 72
+"""The values, over all variables, that one step of a simulation makes."""
 
 
 class Estimate(NamedTuple):
@@ -64,14 +66,14 @@ def regression(
     ``used`` marks the rows to count and ``exogenous`` holds further regressors, after the lags.
     """
     n, chosen = values.shape[-1], slice(None) if used is None else used
-    rows = states(values, lags + 1)[..., chosen, :]
+    rows = np.require(states(values, lags + 1)[..., chosen, :], float, "W")  # A copy of our own.
     if exogenous is None:
-        removed = rows.mean(axis=-2, keepdims=True)
-        rows = rows - removed
+        removed = np.full((1, rows.shape[-2]), 1 / rows.shape[-2]) @ rows
+        rows -= removed
     else:
         fixed = np.column_stack([np.ones(len(exogenous)), exogenous])[chosen]
         removed = np.linalg.pinv(fixed) @ rows
-        rows = rows - fixed @ removed
+        rows -= fixed @ removed
     return Regression(rows[..., :n], rows[..., n:], removed)
 
 
@@ -136,7 +138,7 @@ def is_stable(matrices: Array) -> Array:
     with np.errstate(over="ignore", invalid="ignore"):
         for step in range(_SQUARINGS):
             power = power @ power
-            if step < 5:
+            if step < 7 or step % 2 == 0:  # Testing costs as much as squaring does.
                 continue
             small = np.einsum("dij,dij->d", power, power) < 1
             undecided = ~small & (np.abs(np.einsum("dii->d", power)) <= power.shape[-1])
@@ -153,17 +155,21 @@ def _discounted(slopes: Array, discount: float) -> Array:
     return slopes * discount ** (1 + np.arange(slopes.shape[-1]) // slopes.shape[-2])
 
 
-def passes_determinant(slopes: Array, discount: float = 1.0) -> Array:
-    """Test a stack for det(I − the discounted lags' sum) > 0, which `converges` needs."""
+def summed_lags(slopes: Array, discount: float = 1.0) -> Array:
+    """Return the sum of each lag's matrix times ``discount`` to that power, shape (..., n, n)."""
     n, size = slopes.shape[-2:]
     adding = _discounted(np.tile(np.eye(n), size // n), discount).T
-    summed = (slopes.reshape(-1, size) @ adding).reshape(-1, n, n)
-    return np.linalg.det(np.eye(n) - summed) > 0
+    return (slopes.reshape(-1, size) @ adding).reshape(*slopes.shape[:-1], n)
+
+
+def passes_determinant(summed: Array) -> Array:
+    """Test a stack of `summed_lags` for det(I − it) > 0, which `converges` needs."""
+    return np.linalg.det(np.eye(summed.shape[-1]) - summed) > 0
 
 
 def converges(slopes: Array, discount: float = 1.0) -> Array:
     """Say in which VARs of a stack ``discount`` times the largest root is below 1."""
-    verdicts = passes_determinant(slopes, discount)
+    verdicts = passes_determinant(summed_lags(slopes, discount))
     verdicts[verdicts] = is_stable(companion(_discounted(slopes[verdicts], discount)))
     return verdicts
 
@@ -193,27 +199,41 @@ def responses(slopes: Array, impact: Array, derived: Array, horizon: int) -> Arr
 
 
 def effects(paths: Array, vectors: Array, horizon: int) -> tuple[Array, Array]:
-    """Combine the Cholesky shocks' ``paths`` into those of other shocks, with their shares.
+    """Combine the Cholesky shocks' ``paths`` into those of other shocks.
 
-    ``paths`` has shape (draws, horizons, variables, n), and ``vectors`` (draws, n, shocks). The
-    responses and the shares of the forecast-error variance have shape (draws, shocks, variables,
-    horizon + 1).
+    ``paths`` has shape (draws, horizons, variables, n), and ``vectors`` (draws, n, shocks). Returns
+    the responses, shape (draws, shocks, variables, horizon + 1), and what each horizon adds to the
+    forecast-error variance, shape (draws, variables, horizon + 1).
     """
-    paths = paths[:, : horizon + 1].swapaxes(1, 3)
-    flat = paths.reshape(*paths.shape[:2], -1)
-    combined = (vectors.mT @ flat).reshape(len(paths), -1, *paths.shape[2:])
-    variance = (paths**2).sum(axis=1, keepdims=True).cumsum(axis=-1)
-    with np.errstate(invalid="ignore"):  # A variable that nothing moves has no shares.
-        return combined, (combined**2).cumsum(axis=-1) / variance
+    paths = paths[:, : horizon + 1]
+    flat = paths.reshape(len(paths), -1, paths.shape[-1])
+    combined = (vectors.mT @ flat.mT).reshape(len(paths), -1, *paths.shape[1:3])
+    return combined.mT, np.einsum("dhvn,dhvn->dhv", paths, paths).mT
+
+
+def _stepped(first: Array, drives: Array, ahead: Array) -> Array:
+    """Run paths on in strides: ``ahead`` turns the lags and the next drives into the next values.
+
+    All three have periods flattened into their last axis, the oldest first.
+    """
+    size, stride = first.shape[-1], ahead.shape[1]
+    paths = np.empty((len(drives), size + drives.shape[1]))
+    paths[:, :size], paths[:, size:] = first, drives
+    for start in range(0, drives.shape[1], stride):
+        window = paths[:, start : start + size + stride]
+        window[:, size:] = window @ ahead[: window.shape[1], : window.shape[1] - size]
+    return paths
 
 
 def simulate(slopes: Array, first: Array, drives: Array) -> Array:
-    """Run one VAR on from the rows ``first``; ``drives`` is constant plus error, (paths, T, n)."""
+    """Run one VAR on from the rows ``first``; ``drives`` is constant plus error, (paths, T, n).
+
+    Several periods are taken in one product. That is more arithmetic, but threads that make many
+    small calls spend their time waiting for the interpreter.
+    """
     lags, n = first.shape
-    oldest_first = slopes.reshape(n, lags, n)[:, ::-1].reshape(n, -1).T.copy()
-    paths = np.empty((len(drives), lags + drives.shape[1], n))
-    paths[:, :lags], paths[:, lags:] = first, drives
-    flat = paths.reshape(len(drives), -1)
-    for t in range(drives.shape[1]):
-        paths[:, lags + t] += flat[:, t * n : (t + lags) * n] @ oldest_first
-    return paths
+    one_period = np.vstack([slopes.reshape(n, lags, n)[:, ::-1].reshape(n, -1).T, np.eye(n)])
+    unit = np.eye(first.size + n * max(_STRIDE // n, 1))
+    several = _stepped(unit[:, : first.size], unit[:, first.size :], one_period)[:, first.size :]
+    paths = _stepped(first.ravel(), drives.reshape(len(drives), -1), several)
+    return paths.reshape(len(drives), -1, n)

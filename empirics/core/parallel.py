@@ -3,11 +3,11 @@
 import functools
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from multiprocessing.pool import ThreadPool
 from typing import Any, TypeVar
 
-import joblib
 import numpy as np
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
@@ -27,6 +27,14 @@ def generator(seed: int, *task: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(as_seed(seed), spawn_key=task))
 
 
+@functools.cache
+def cores() -> int:
+    """Count the cores that this process may use, within any limit of its container."""
+    import joblib  # Slow to import, and the process that paints figures needs none of it.
+
+    return int(joblib.cpu_count())
+
+
 def run_tasks(
     work: Callable[[Task], Outcome],
     tasks: Sequence[Task],
@@ -39,7 +47,7 @@ def run_tasks(
 ) -> list[Outcome]:
     """Apply ``work`` to each task and return the outcomes in order.
 
-    Workers are joblib's threads, because the hot loops release the interpreter lock; ``jobs=None``
+    Workers are threads, because the hot loops release the interpreter lock; ``jobs=None``
     uses every core. Inside `on_cluster` they are Dask's, unless ``local`` says that ``work`` writes
     to this process's memory. ``each`` sees each outcome here, as it arrives.
     """
@@ -48,9 +56,8 @@ def run_tasks(
     report = progress or (lambda *_: None)
     outcomes: list[Outcome] = []
     report(stage, 0, len(tasks))
-    with _thread_pools("scipy.linalg" in sys.modules).limit(limits=1):
+    with _thread_pools("scipy.linalg" in sys.modules).limit(limits=1), ExitStack() as cleanup:
         if (client := _CLIENT.get()) and not local:
-            # Not joblib's Dask backend: that works here, unasked, when only one worker is left.
             perform = functools.partial(_perform, heeding, tasks)
             futures = client.map(perform, range(len(tasks)), pure=False)
             running: Iterable[tuple[Outcome, list[Caution]]] = (
@@ -59,8 +66,9 @@ def run_tasks(
         elif jobs == 1 or len(tasks) <= 1:
             running = map(heeding, tasks)
         else:
-            pool = joblib.Parallel(jobs or -1, "threading", return_as="generator", batch_size=1)
-            running = pool(joblib.delayed(heeding)(task) for task in tasks)
+            # Unlike an executor's, this pool's threads do not hold up an interrupted program.
+            pool = cleanup.enter_context(ThreadPool(min(jobs or cores(), len(tasks))))
+            running = pool.imap(heeding, tasks)
         for outcome, cautions in running:
             for caution in cautions:
                 warn(caution)

@@ -46,8 +46,8 @@ def grows_in_levels(values: Array) -> bool:
 
 def _indexes_at_100(logs: pd.DataFrame) -> list[str]:
     """Return the columns that are all 100 in one period, or on average in one year."""
-    values = logs.to_numpy()
-    _, starts, lengths = np.unique(logs.index.year, return_index=True, return_counts=True)
+    values, years = logs.to_numpy(), logs.index.year.to_numpy()
+    _, starts, lengths = np.unique(years, return_index=True, return_counts=True)
     yearly = np.add.reduceat(values, starts) / lengths[:, None]
     at_base = np.abs(np.vstack([values, yearly]) - 100) < 0.005
     at_base &= (values > 0).all(axis=0) & (np.ptp(values, axis=0) > 5)
@@ -57,11 +57,13 @@ def _indexes_at_100(logs: pd.DataFrame) -> list[str]:
 
 def _about_logs(logs: pd.DataFrame, year: int) -> list[str]:
     texts, indexes = [], _indexes_at_100(logs)
-    gains = {name: _gain_from_logs(logs[name].dropna().to_numpy()) for name in logs}
+    known = {
+        name: each[~np.isnan(each)] for name, each in zip(logs, logs.to_numpy().T, strict=True)
+    }
+    gains = {name: _gain_from_logs(values) for name, values in known.items()}
     # Logs that start near zero can pass for levels by chance, but seldom all of a panel's.
     plausible = min(gains.values()) > -0.05
-    for name in logs:
-        values = logs[name].dropna().to_numpy()
+    for name, values in known.items():
         yearly = float(np.sqrt(np.mean(np.diff(values) ** 2) * year))
         in_levels = plausible and gains[name] > max(0.08, 10 / len(values))
         if not 0.5 < yearly < 90:
@@ -78,7 +80,7 @@ def _about_logs(logs: pd.DataFrame, year: int) -> list[str]:
 
 
 def _about_rate(name: str, rate: pd.Series, year: int) -> list[str]:
-    yearly = float(rate.abs().mean() * year)
+    yearly = float(np.nanmean(np.abs(rate.to_numpy())) * year)
     if year > 1 and yearly > (7.5 if "real" in name else 13):
         return [
             f"'{name}' averages {yearly / year:.3g}% a period in size, or {yearly:.3g}% a year. "

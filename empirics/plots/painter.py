@@ -9,9 +9,9 @@ import pickle
 import subprocess
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -28,6 +28,28 @@ class Images(NamedTuple):
     pdf: bytes
 
 
+def _pin_labels(figure: "Figure", only_empty: bool = False) -> None:
+    """Hold the axes' labels where they are, so that no drawing measures the ticks to place them."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            label = axis.label
+            if not label.get_text():
+                axis.set_label_coords(0.5, 0.5)
+            elif not only_empty:
+                in_pixels = label.get_transform().transform(label.get_position())
+                axis.set_label_coords(*axes.transAxes.inverted().transform(in_pixels))
+
+
+def _pin_ticks(figure: "Figure") -> None:
+    """Keep the ticks that suit the finished layout, so that no drawing chooses them again."""
+    from matplotlib.ticker import FixedLocator, MaxNLocator
+
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(locator := axis.get_major_locator(), MaxNLocator):
+                axis.set_major_locator(FixedLocator(locator()))
+
+
 def paint(figure: "Figure") -> Images:
     """Lay a figure out once, and draw it in each format."""
     import matplotlib as mpl
@@ -39,10 +61,13 @@ def paint(figure: "Figure") -> Images:
     with mpl.rc_context({"pdf.fonttype": 42, "hatch.linewidth": 0.5} | settings):  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure.set_dpi(_DPI)
+        _pin_labels(figure, only_empty=True)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         figure.set_layout_engine(None)
+        _pin_ticks(figure)
         figure.savefig(png, format="png", dpi=_DPI)
+        _pin_labels(figure)
         mpl.rcParams["font.sans-serif"] = quickest_family(figure)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Images(png.getvalue(), pdf.getvalue())
@@ -50,8 +75,9 @@ def paint(figure: "Figure") -> Images:
 
 def serve() -> None:
     """Paint the figures that arrive on standard input, until it closes."""
-    import matplotlib.backends.backend_pdf  # noqa: F401  # While the first figure is being made.
+    from empirics.plots.style import grid
 
+    paint(grid(1)[0])  # Loads fonts and backends while the first figure is being made.
     with suppress(EOFError, BrokenPipeError):
         while True:
             pickle.dump(tuple(paint(pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
@@ -105,17 +131,17 @@ class Painter:
 _ACTIVE: list[Painter] = []
 
 
-def start() -> None:
-    """Paint in a second process from now until `stop`, if one can be started."""
+@contextmanager
+def second_process() -> Iterator[None]:
+    """Paint in a second process inside the block, if one can be started."""
     with suppress(OSError):
         _ACTIVE.append(Painter())
-
-
-def stop() -> None:
-    """End what `start` began."""
-    while _ACTIVE:
-        with suppress(OSError):
-            _ACTIVE.pop().close()
+    try:
+        yield
+    finally:
+        while _ACTIVE:
+            with suppress(OSError):
+                _ACTIVE.pop().close()
 
 
 def begin(figure: "Figure") -> None:

@@ -27,9 +27,9 @@ class Banding:
     def _limits(self, part: str, draws: Effects) -> tuple[Array, Array]:
         """Return the least and the most that are possible, shape (variables, horizons)."""
         if part == "shares":
-            return np.zeros(draws.shares.shape[2:]), np.ones(draws.shares.shape[2:])
+            return np.zeros(draws.variances.shape[1:]), np.ones(draws.variances.shape[1:])
         if id(draws) not in self._reach:
-            largest = _largest_responses(draws)
+            largest = np.sqrt(draws.variances)  # What a shock of one standard deviation can do.
             self._reach[id(draws)] = quantiles_of(largest, [(1 + self.level) / 2])[0]
         return -self._reach[id(draws)], self._reach[id(draws)]
 
@@ -54,13 +54,3 @@ class Banding:
             least, most = self._limits(part, draws)
             widening = Widening(np.asarray(estimate), least[place], most[place])
         return band_of(draws.at(part, shock, variable)[:, horizon], self.level, widening)
-
-
-def _largest_responses(draws: Effects) -> Array:
-    """Return the most that a shock of one standard deviation can do: (draws, variables, horizons).
-
-    Its square is what a horizon adds to the forecast-error variance.
-    """
-    with np.errstate(invalid="ignore", divide="ignore"):
-        variance = (draws.responses**2).sum(axis=1).cumsum(axis=-1) / draws.shares.sum(axis=1)
-    return np.sqrt(np.maximum(np.diff(variance, prepend=0), 0))

@@ -56,32 +56,42 @@ def resample(
     return drawn[:, :periods], blocks.take(picks, axis=0).reshape(count, -1)[:, :periods]
 
 
-def _bisected(slopes: Array, bias: Array, passes: Callable[[Array], Array]) -> Array:
-    """Subtract the largest share of the bias, up to all of it, that leaves each model passing."""
-    shares = passes(slopes - bias).astype(float)
+def _largest_shares(values: Array, bias: Array, passes: Callable[[Array], Array]) -> Array:
+    """Return the largest share of the bias, up to 1, that each of a stack can lose and pass."""
+    shares = passes(values - bias).astype(float)
     short = np.flatnonzero(shares == 0)
-    for step in 0.5 ** np.arange(1, _BISECTIONS + 1):
+    for step in 0.5 ** np.arange(1, _BISECTIONS + 1) if len(short) else ():
         tried = shares[short] + step
-        shares[short] += step * passes(slopes[short] - tried[:, None, None] * bias)
-    return slopes - shares[:, None, None] * bias
+        shares[short] += step * passes(values[short] - tried[:, None, None] * bias)
+    return shares[:, None, None]
 
 
-def correct_bias(slopes: Array, bias: Array, limit: float = 1.0, guided: bool = False) -> Array:
+def correct_bias(
+    slopes: Array, bias: Array, limit: float = 1.0, guided: bool = False
+) -> tuple[Array, Array]:
     """Subtract the bias from a stack of slopes, as far as each one's roots stay below ``limit``.
 
-    Slopes that are already past it are left as they are. Kilian's (1998) limit is 1. Nearly always
-    it is one real root that crosses it, which a small determinant shows. A ``guided`` search goes
-    by that, and searches in full only where its answer then fails the full test.
+    Kilian's (1998) limit is 1, and slopes that are already past it are left as they are. Nearly
+    always it is one real root that crosses it, which a small determinant shows. A ``guided`` search
+    goes by that, and turns to the full rule only where its answer then fails the full test.
+
+    Returns the slopes, and a bound on each one's roots: ``limit``, or infinity if it is past that.
     """
     within = partial(algebra.converges, discount=1 / limit)
-    corrected, movable = slopes.copy(), np.flatnonzero(within(slopes))
+    corrected, bounds = slopes.copy(), np.full(len(slopes), np.inf)
+    open_ = np.arange(len(slopes))
     if guided:
-        no_real_root = partial(algebra.passes_determinant, discount=1 / limit)
-        corrected[movable] = _bisected(slopes[movable], bias, no_real_root)
-        movable = movable[~within(corrected[movable])]
-    if len(movable):
-        corrected[movable] = _bisected(slopes[movable], bias, within)
-    return corrected
+        sums, step = (algebra.summed_lags(each, 1 / limit) for each in (slopes, bias))
+        open_ = open_[algebra.passes_determinant(sums)]
+        shares = _largest_shares(sums[open_], step, algebra.passes_determinant)
+        tried = slopes[open_] - shares * bias
+        passed = within(tried)
+        corrected[open_[passed]], bounds[open_[passed]] = tried[passed], limit
+        open_ = open_[~passed]
+    if len(open_) and len(open_ := open_[within(slopes[open_])]):
+        corrected[open_] -= bias * _largest_shares(slopes[open_], bias, within)
+        bounds[open_] = limit
+    return corrected, bounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +125,7 @@ class Bootstrap:
     def _lags(self) -> int:
         return len(self.series) - len(self.used)
 
-    def _corrected(self, slopes: Array) -> Array:
+    def _corrected(self, slopes: Array) -> tuple[Array, Array]:
         """Subtract the bias. ``persistent`` lets that reach roots that a sample cannot tell from 1.
 
         A present value hangs on the largest root, which least squares puts too low. Draws that all
@@ -139,7 +149,7 @@ class Bootstrap:
         """The VAR from which the samples come."""
         if self.bias is None:
             return self.estimate
-        slopes = self._corrected(self.estimate.slopes[None])[0]
+        slopes = self._corrected(self.estimate.slopes[None])[0][0]
         data = algebra.regression(self.series, self._lags, self.used, self.exogenous)
         return algebra.completed(data, slopes, self.estimate.covariance)
 
@@ -159,10 +169,12 @@ class Bootstrap:
         totals = run_tasks(total, chunks(draws, self.series, self._lags), jobs=jobs)
         return replace(self, bias=np.sum(totals, axis=0) / draws - self.estimate.slopes)
 
-    def draw(self, chunk: Chunk) -> tuple[Estimate, Array, Callable[[], Array]]:
-        """Return a chunk's estimates, its resampled rows, and a function for its residuals."""
+    def draw(self, chunk: Chunk) -> tuple[Estimate, Array | float, Array, Callable[[], Array]]:
+        """Return a chunk's estimates, bounds on their roots, its rows, and its residuals' maker."""
         samples, rows = self._samples(STREAM, chunk)
-        fitted = corrected = self.fit(samples)
-        if self.bias is not None:
-            corrected = fitted._replace(slopes=self._corrected(fitted.slopes))
-        return corrected, rows, lambda: algebra.residuals(samples, fitted, self.exogenous)
+        fitted = self.fit(samples)
+        residuals = partial(algebra.residuals, samples, fitted, self.exogenous)
+        if self.bias is None:
+            return fitted, np.inf, rows, residuals
+        slopes, bounds = self._corrected(fitted.slopes)
+        return fitted._replace(slopes=slopes), bounds, rows, residuals

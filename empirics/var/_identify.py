@@ -35,8 +35,10 @@ class Effects:
         The shocks.
     variables : list of str
         The VAR's, then the derived ones.
-    responses, shares : ndarray, shape (draws, shocks, variables, horizons)
-        Responses to a shock of the scheme's size, and shares of the forecast-error variance.
+    responses : ndarray, shape (draws, shocks, variables, horizons)
+        To a shock of the scheme's size.
+    variances : ndarray, shape (draws, variables, horizons)
+        What each horizon adds to the forecast-error variance, from all shocks together.
     derived : dict of str to ndarray
         The derived variables' weights on the state, shape (draws, n × lags).
     """
@@ -44,16 +46,16 @@ class Effects:
     directions: Directions
     variables: list[str]
     responses: Array
-    shares: Array
+    variances: Array
     derived: dict[str, Array]
 
     @classmethod
     def of(cls, stack: Stack, directions: Directions, horizon: int) -> "Effects":
         """Trace the shocks of a stack to ``horizon``."""
-        responses, shares = algebra.effects(stack.paths, directions.vectors, horizon)
+        responses, variances = algebra.effects(stack.paths, directions.vectors, horizon)
         for shock, size in directions.sizes.items():
             responses[:, directions.shocks.index(shock)] *= size[:, None, None]
-        return cls(directions, stack.variables, responses, shares, dict(stack.derived))
+        return cls(directions, stack.variables, responses, variances, dict(stack.derived))
 
     @classmethod
     def joined(cls, parts: Sequence["Effects"]) -> "Effects":
@@ -63,7 +65,7 @@ class Effects:
             Directions.joined([part.directions for part in parts]),
             first.variables,
             np.concatenate([part.responses for part in parts]),
-            np.concatenate([part.shares for part in parts]),
+            np.concatenate([part.variances for part in parts]),
             {
                 name: np.concatenate([part.derived[name] for part in parts])
                 for name in first.derived
@@ -75,16 +77,30 @@ class Effects:
         derived = {name: weights[which] for name, weights in self.derived.items()}
         directions = self.directions.take(which)
         return Effects(
-            directions, self.variables, self.responses[which], self.shares[which], derived
+            directions, self.variables, self.responses[which], self.variances[which], derived
         )
 
     def __len__(self) -> int:
         return len(self.responses)
 
+    def _shares(self, shock: str, variables: int | slice) -> Array:
+        squares = self.responses[:, self.directions.shocks.index(shock), variables] ** 2
+        if shock in self.directions.sizes:
+            squares = (squares.T / self.directions.sizes[shock] ** 2).T
+        with np.errstate(invalid="ignore"):  # A variable that nothing moves has no shares.
+            return squares.cumsum(axis=-1) / self.variances[:, variables].cumsum(axis=-1)
+
+    @property
+    def shares(self) -> Array:
+        """Each shock's share of the forecast-error variance, shaped like the responses."""
+        return np.stack([self._shares(each, slice(None)) for each in self.directions.shocks], 1)
+
     def at(self, part: str, shock: str, variable: str) -> Array:
         """Return a shock's ``responses`` or ``shares`` for a variable, shape (draws, horizons)."""
-        values: Array = {"responses": self.responses, "shares": self.shares}[part]
-        return values[:, self.directions.shocks.index(shock), self.variables.index(variable)]
+        place = self.variables.index(variable)
+        if part == "shares":
+            return self._shares(shock, place)
+        return self.responses[:, self.directions.shocks.index(shock), place]
 
 
 class Draws(NamedTuple):
@@ -169,10 +185,11 @@ class Identification:
         Where the present value does not converge, a draw is dropped if the scheme needs it.
         Otherwise only its gap and fundamental are missing.
         """
-        estimate, resampling = drawn
+        estimate, resampling, bounds = drawn
         exists = np.ones(len(estimate.slopes), dtype=bool)
         if self.value:
-            exists = algebra.converges(estimate.slopes, self.value.discount)
+            unsure = exists & (bounds * self.value.discount > 1)
+            exists[unsure] = algebra.converges(estimate.slopes[unsure], self.value.discount)
         if self.needs_value and not exists.all():
             kept, whole = exists, resampling
             estimate, exists = estimate.take(kept), exists[kept]

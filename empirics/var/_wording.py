@@ -19,7 +19,7 @@ def about_bands(estimation: Estimation, draws: Draws | None, level: float, widen
 
 def shares_explained(point: Effects) -> list[str]:
     """Say what each shock explains at the last horizon."""
-    last = point.shares.shape[-1] - 1
+    last = point.responses.shape[-1] - 1
     sentences = []
     for shock, shares in zip(point.directions.shocks, point.shares[0, ..., -1], strict=True):
         pairs = zip(point.variables, shares, strict=True)

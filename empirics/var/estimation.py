@@ -33,6 +33,8 @@ class Drawn(NamedTuple):
 
     estimate: Estimate
     resampling: Callable[[], Resampling] | None = None
+    bounds: Array | float = np.inf
+    """Each draw's roots are known to be below this."""
 
 
 Sampler = Callable[[_bootstrap.Chunk], Drawn]
@@ -174,8 +176,8 @@ class Estimation:
             bootstrap = bootstrap.bias_corrected(draws, jobs)
 
         def draw(chunk: _bootstrap.Chunk) -> Drawn:
-            estimate, rows, residuals = bootstrap.draw(chunk)
+            estimate, bounds, rows, residuals = bootstrap.draw(chunk)
             in_levels = self.form.errors_in_levels
-            return Drawn(estimate, lambda: Resampling(rows, in_levels(residuals())))
+            return Drawn(estimate, lambda: Resampling(rows, in_levels(residuals())), bounds)
 
         return draw

@@ -12,49 +12,63 @@ from empirics.core import algebra
 from empirics.core.checks import counted, several
 from empirics.core.panel import checked_panel, excluded_periods, periods_per_year, used_rows
 from empirics.core.parallel import run_tasks
-from empirics.core.types import Progress
+from empirics.core.types import Array, Progress
 from empirics.errors import PanelError
 from empirics.identification.scheme import Directions
 from empirics.identification.settings import as_horizon
+from empirics.identification.stack import Stack
 from empirics.var._bubble import BubbleVAR
-from empirics.var._identify import Effects, Identification
+from empirics.var._identify import Effects
 from empirics.var._specification import MAX_LAGS
 from empirics.var.estimation import Estimation
-from empirics.var.present_value import check_discount
+from empirics.var.present_value import PARTS, check_discount
 
 NO_CONTROL = "none"
 _ADDED = "the added control"
 _SPARE_OBSERVATIONS = 4
 """A sample must hold this many observations per variable beyond the regressors."""
 _FITS_PER_TASK = 40
-"""Each fit is mostly interpreter time, which threads cannot share: a few large tasks suffice."""
 
 Row = dict[str, Any]
 
 
-def _measures(effects: Effects, model: BubbleVAR) -> Row:
-    def response(variable: str | None) -> Any:
-        return effects.at("responses", "bubble", str(variable))[0]
+def _measures(effects: Effects, model: BubbleVAR) -> dict[str, Array]:
+    def response(variable: str | None) -> Array:
+        return effects.at("responses", "bubble", str(variable))
 
-    def share(shock: str, variable: str) -> float:
-        return effects.at("shares", shock, variable)[0, -1]
+    def share(shock: str, variable: str) -> Array:
+        return effects.at("shares", shock, variable)[:, -1]
 
-    row = {
+    measures = {
         "gap_share": share("bubble", "gap"),
-        "price_impact": response(model.price)[0],
-        "eigenvalue_ratio": effects.directions.details["bubble", "eigenvalue_ratio"][0],
+        "price_impact": response(model.price)[:, 0],
+        "eigenvalue_ratio": effects.directions.details["bubble", "eigenvalue_ratio"],
     }
     if model.tfp:
-        row["news_gap_share"] = share("news", "gap")
+        measures["news_gap_share"] = share("news", "gap")
     if model.output:
         soon = min(2 * periods_per_year(model.panel.index), model.horizon)
-        row["gdp_share"] = share("bubble", model.output)
-        row["gdp_response"] = response(model.output)[soon]
+        measures["gdp_share"] = share("bubble", model.output)
+        measures["gdp_response"] = response(model.output)[:, soon]
     if model.output and model.tfp:
-        row["news_gdp_share"] = share("news", model.output)
+        measures["news_gdp_share"] = share("news", model.output)
     if model.firms:
-        row["firms_peak"] = response(model.firms).max()
-    return row
+        measures["firms_peak"] = response(model.firms).max(axis=1)
+    return measures
+
+
+def _valued(
+    model: BubbleVAR, estimation: Estimation, columns: list[str], discounts: list[float], reach: int
+) -> Stack:
+    """Return copies of one VAR, each valued at one of the discount factors."""
+    value, one = model.present_value(), estimation.in_levels.take(None)
+    assert value is not None
+    each = [
+        replace(value, discount=discount).weights(columns, one.slopes, np.array([True]))
+        for discount in discounts
+    ]
+    derived = {part: np.concatenate([weights[part] for weights in each]) for part in PARTS}
+    return Stack(columns, one.take(np.zeros(len(discounts), dtype=int)), reach, derived)
 
 
 def _outcomes(
@@ -71,34 +85,28 @@ def _outcomes(
 
     estimation = Estimation(values, lags, used, model.layout(columns), model.shrinkage)
     added = [_ADDED] if _ADDED in columns else []
-    schemes = {horizon: model.scheme(horizon, added) for horizon in horizons}
-    value, outcomes = model.present_value(), dict[tuple[int, float], Row]()
-    assert value is not None
     try:
-        root, states = estimation.largest_root, algebra.states(values, order)[1:]
-        for discount in discounts:
-            if discount * root >= 1:
-                problem = {"problem": "the present value does not converge", "largest_root": root}
-                outcomes |= {(horizon, discount): problem for horizon in horizons}
-                continue
-            longest, valued = schemes[max(horizons)], replace(value, discount=discount)
-            stack = Identification(
-                estimation, longest, columns, valued, model.horizon
-            ).point_stack()
-            gap = states @ stack.derived["gap"][0]
-            dated = {
-                "gap_peak": sample.index[order + gap.argmax()],
-                "gap_last": gap[-1] - gap.mean(),
-            }
-            for horizon, scheme in schemes.items():
-                directions = scheme.extend(Directions.none(stack), stack)
-                measures = _measures(Effects.of(stack, directions, model.horizon), model)
-                outcomes[horizon, discount] = (
-                    {"problem": "", "largest_root": root} | measures | dated
-                )
+        root = estimation.largest_root
+        problem = {"problem": "the present value does not converge", "largest_root": root}
+        outcomes = dict.fromkeys(pairs, problem)
+        if not (converging := [discount for discount in discounts if discount * root < 1]):
+            return outcomes
+        reach = max(model.horizon, model.news_horizon, *horizons)
+        stack = _valued(model, estimation, columns, converging, reach)
+        gaps = stack.derived["gap"] @ algebra.states(values, order)[1:].T
+        dated = [
+            {"gap_peak": sample.index[order + gap.argmax()], "gap_last": gap[-1] - gap.mean()}
+            for gap in gaps
+        ]
+        for horizon in horizons:
+            directions = model.scheme(horizon, added).extend(Directions.none(stack), stack)
+            measures = _measures(Effects.of(stack, directions, model.horizon), model)
+            for place, discount in enumerate(converging):
+                row = {name: each[place] for name, each in measures.items()} | dated[place]
+                outcomes[horizon, discount] = problem | {"problem": ""} | row
     except np.linalg.LinAlgError:
         return {pair: {"problem": "collinear columns"} for pair in pairs}
-    return {pair: outcomes[pair] for pair in pairs}
+    return outcomes
 
 
 def sweep(
@@ -127,7 +135,7 @@ def sweep(
     controls : mapping of str to Series, optional
         Each is added in turn, ordered after TFP. The case without one is always included.
     jobs : int, optional
-        Workers. Default: all cores.
+        Workers. Default: 1, since threads cannot share fits that are mostly interpreter time.
     progress : callable, optional
         Called with a stage's name, the steps done and the steps in all.
 
@@ -175,7 +183,7 @@ def sweep(
     done = run_tasks(
         lambda batch: [row for fit in batch for row in rows_of(*fit)],
         [fits[start : start + _FITS_PER_TASK] for start in range(0, len(fits), _FITS_PER_TASK)],
-        jobs=jobs,
+        jobs=jobs or 1,
         progress=progress,
         stage="Trying other specifications",
     )

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import os
 import sys
 
 from studies.cli._app import app
@@ -17,5 +18,10 @@ def main() -> None:
     if not any("--scheduler" in word or ".py:" in word for word in sys.argv):
         # xarray imports Dask wherever that is installed, which takes over a second.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    # Our tasks use the cores. On small matrices, BLAS's own threads only spin and wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # Imports and figures make many objects and little garbage.
-    app(prog_name="bubbles")
+    try:
+        app(prog_name="bubbles")
+    finally:
+        gc.freeze()  # Python would search all of them for garbage on its way out.

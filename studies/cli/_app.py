@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from studies.cli._help import HELP
-from studies.cli._terminal import refusing
+from studies.cli._terminal import KEPT_REPORTS, refusing
 from studies.inputs.options import Options, StudyError
 
 
@@ -101,6 +102,15 @@ def _conditions(items: list[str]) -> dict[str, list[str]]:
     return conditions
 
 
+def _painting(jobs: int | None) -> AbstractContextManager[None]:
+    """Provide a painter of figures, if files will be written and there is a core to spare."""
+    from empirics.core.parallel import cores
+    from empirics.plots import painter
+
+    is_useful = KEPT_REPORTS.get() is None and (jobs or cores()) > 1
+    return painter.second_process() if is_useful else nullcontext()
+
+
 def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Add common options to a command, which receives them as its first argument."""
 
@@ -109,12 +119,13 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
         def wrapper(**values: Any) -> None:
             common = {name: values.pop(name) for name in names}
             reading = {name: value for name in READING if (value := common.pop(name, None))}
-            from studies.inputs.sources import one_run
+            with refusing(), _painting(common.get("jobs", 1)):
+                from studies.inputs.sources import one_run  # Slow, so the painter starts first.
 
-            with refusing(), one_run():
                 if "where" in reading:
                     reading["where"] = _conditions(reading["where"])
-                command(Options(**common, reading=reading), **values)
+                with one_run():
+                    command(Options(**common, reading=reading), **values)
 
         parameters = list(inspect.signature(command).parameters.values())[1:]
         for name in names:

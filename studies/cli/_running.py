@@ -2,16 +2,13 @@
 
 import importlib
 import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import joblib
-
 from empirics import on_cluster
-from empirics.plots import painter
 from studies.cli._records import Record, command_of
 from studies.cli._terminal import KEPT_REPORTS, say, showing_progress, summarise
 from studies.inputs.options import Options, StudyError
@@ -41,16 +38,9 @@ def _make(study: str, options: Options, arguments: dict[str, Any]) -> Report:
     return report
 
 
-@contextmanager
-def _workers(options: Options) -> Iterator[None]:
-    """Provide the cluster that was asked for and, with a core to spare, a painter of figures."""
-    if (options.jobs or joblib.cpu_count()) > 1:
-        painter.start()
-    try:
-        with on_cluster(options.scheduler) if options.scheduler else nullcontext():
-            yield
-    finally:
-        painter.stop()
+def _workers(options: Options) -> AbstractContextManager[None]:
+    """Provide the cluster that was asked for."""
+    return on_cluster(options.scheduler) if options.scheduler else nullcontext()
 
 
 def run(
@@ -60,7 +50,7 @@ def run(
     if (kept := KEPT_REPORTS.get()) is not None:
         if options.out:
             raise StudyError("Nothing is written from Python, so leave --out out.")
-        with on_cluster(options.scheduler) if options.scheduler else nullcontext():
+        with _workers(options):
             kept.append(_make(study, options, arguments))
         return kept[-1]
     name = Path(arguments.get("name") or "").name.replace(":", "-")

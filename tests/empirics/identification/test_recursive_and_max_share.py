@@ -64,11 +64,12 @@ def test_a_widened_band_holds_its_mirror_image_as_far_as_any_shock_could_reach()
 def test_a_bias_correction_stops_just_short_of_its_limit(seed, limit, guided):
     rng = np.random.default_rng(seed)
     slopes = 0.9 * np.eye(3, 6) + 0.04 * rng.standard_normal((30, 3, 6))
-    corrected = correct_bias(slopes, -0.08 * np.eye(3, 6), limit, guided)
+    corrected, bounds = correct_bias(slopes, -0.08 * np.eye(3, 6), limit, guided)
     before, after = (algebra.largest_root(algebra.companion(each)) for each in (slopes, corrected))
     is_whole = np.isclose(corrected[:, 0, 0] - slopes[:, 0, 0], 0.08)
     assert (after[before >= limit] == before[before >= limit]).all()
-    assert (after[before < limit] < limit).all()
+    assert (after[before < limit] < limit).all() and (after < bounds).all()
+    assert (bounds[before < limit] == limit).all()
     assert (after[(before < limit) & ~is_whole] > limit - 0.005).all()
 
 
