@@ -101,4 +101,5 @@ class Stack:
     def _combined(self, target: Target, values: Array) -> Array:
         """Weigh the last axis but one, touching no variable of weight zero, which may be NaN."""
         weights = self.weights(target)
-        return np.sum([weights[i] * values[..., i, :] for i in np.flatnonzero(weights)], axis=0)
+        first, *others = (weights[i] * values[..., i, :] for i in np.flatnonzero(weights))
+        return sum(others, first)

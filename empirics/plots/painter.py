@@ -41,13 +41,17 @@ def _pin_labels(figure: "Figure", only_empty: bool = False) -> None:
 
 
 def _pin_ticks(figure: "Figure") -> None:
-    """Keep the ticks that suit the finished layout, so that no drawing chooses them again."""
-    from matplotlib.ticker import FixedLocator, MaxNLocator
+    """Choose and word the ticks once. Matplotlib would do both again for each measuring."""
+    from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator
 
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(locator := axis.get_major_locator(), MaxNLocator):
-                axis.set_major_locator(FixedLocator(locator()))
+                ticks, formatter = list(locator()), axis.get_major_formatter()
+                worded = FixedFormatter(formatter.format_ticks(ticks))
+                worded.set_offset_string(formatter.get_offset())
+                axis.set_major_locator(FixedLocator(ticks))
+                axis.set_major_formatter(worded)
 
 
 def paint(figure: "Figure") -> Images:
@@ -61,12 +65,12 @@ def paint(figure: "Figure") -> Images:
     with mpl.rc_context({"pdf.fonttype": 42, "hatch.linewidth": 0.5} | settings):  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure.set_dpi(_DPI)
+        _pin_ticks(figure)
         _pin_labels(figure, only_empty=True)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         figure.set_layout_engine(None)
-        _pin_ticks(figure)
-        figure.savefig(png, format="png", dpi=_DPI)
+        figure.savefig(png, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
         _pin_labels(figure)
         mpl.rcParams["font.sans-serif"] = quickest_family(figure)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
