@@ -13,7 +13,6 @@ import xarray as xr
 
 from empirics.core.bands import Widening, band_of
 from empirics.core.checks import unknown_name
-from empirics.core.labels import label
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 
@@ -253,12 +252,8 @@ class Responses:
         """
         from empirics.plots.responses import plot_responses
 
-        shock = shock or self.shocks[0]
-        chosen = self.select(shocks=[shock], variables=variables)
-        title = (
-            f"Responses to the shock: {label(shock, None if shock in self.variables else labels)}"
-        )
-        return plot_responses({"": chosen}, labels, title, ax)
+        chosen = self.select(shocks=[shock or self.shocks[0]], variables=variables)
+        return plot_responses({"": chosen}, labels, ax=ax)
 
     def __repr__(self) -> str:
         bands = "no bands"

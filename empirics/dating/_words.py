@@ -56,13 +56,16 @@ def findings(result: ExplosiveTests | ExplosivePanelTests, subject: str, prefix:
         stretch(episode.start, episode.end) + (" (a fall)" if episode.direction == "fall" else "")
         for episode in dated.itertuples()
     ]
-    side = "above" if last["bsadf"] > last["bsadf_critical"] else "not above"
+    is_above = last["bsadf"] > last["bsadf_critical"]
+    side = "above" if is_above else "not above"
+    is_dated = (result.episodes["end"] == result.sequences.index[-1]).any()
+    as_yet = ", but not yet for long enough to count as an episode" * int(is_above and not is_dated)
     return [
         f"At the 5% level {subject} {verdict}: {prefix}GSADF is {test['value']:.2f} against a "
         f"critical value of {test['critical_95']:.2f} (p = {test['p_value']:.2g}).",
         f"{opening}: {', '.join(spells) or 'none'}.",
         f"In {written(result.sequences.index[-1])}, {prefix}BSADF was {last['bsadf']:.2f}, {side} "
-        f"its critical value of {last['bsadf_critical']:.2f}.",
+        f"its critical value of {last['bsadf_critical']:.2f}{as_yet}.",
     ]
 
 

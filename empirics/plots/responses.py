@@ -24,8 +24,8 @@ def plot_responses(
 ) -> Figure:
     """Overlay named sets of responses to one shock each, a line per set and regime.
 
-    The first set decides the panels, their units and the length of a period. The ``title``
-    names the shock.
+    The first set decides the panels, their units and the length of a period, and its shock's name
+    makes the default ``title``.
     """
     curves: dict[str, Responses] = {}
     for name, responses in sets.items():
@@ -43,7 +43,10 @@ def plot_responses(
     count = len(first.variables)
     columns = 2 if count in (2, 4) else 4 if count in (7, 8) else 3
     figure, panels = grid(count, columns, ax=ax)
-    if title and ax is None:
+    if ax is None:
+        shock = first.shocks[0]  # A variable of the same name may have a label, which is its own.
+        words = label(shock, None if shock in first.variables else labels)
+        title = title or f"Responses to the shock: {words}"
         figure.suptitle(textwrap.fill(title, 100), x=0.01, ha="left", fontsize=10)
     entries: dict[str, Any] = {}
     for place, (axes, variable) in enumerate(zip(panels, first.variables, strict=True)):

@@ -80,18 +80,17 @@ def extent(first: pd.Period, last: pd.Period) -> tuple[float, float]:
 def _stack(axes: Axes, parts: pd.DataFrame) -> dict[str, Any]:
     time = years(parts.index)
     step = time[1] - time[0]
-    edges = np.append(time, time[-1] + step) - step / 2
+    edges = (np.append(time, time[-1] + step) - step / 2).repeat(2)[1:-1]
     top, bottom = np.zeros(len(parts)), np.zeros(len(parts))
     entries = {}
     for position, name in enumerate(parts.columns):
         values = parts[name].to_numpy()
         base = np.where(values >= 0, top, bottom)
-        entries[str(name)] = axes.stairs(
-            base + values, edges, baseline=base, fill=True, linewidth=0, edgecolor="white",
+        entries[str(name)] = axes.fill_between(
+            edges, base.repeat(2), (base + values).repeat(2), linewidth=0, edgecolor="white",
             facecolor=(style.colour(position), 0.85), hatch=style.HATCHES[position % 8],
         )  # fmt: skip
         top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
-    axes.use_sticky_edges = False
     return entries
 
 

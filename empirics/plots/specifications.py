@@ -37,7 +37,9 @@ def plot_specification_curve(
     top.legend(loc="upper left")
     top.set(title=title, ylabel="%", ylim=(0, 100))
     for row, (places, group) in enumerate(marks.values()):
-        bottom.vlines(places, row - 0.35, row + 0.35, color=style.COLOURS[0], linewidth=0.5)
+        # One line with breaks draws much faster than a line for each mark.
+        strokes = places.repeat(3), np.tile([row - 0.35, row + 0.35, np.nan], len(places))
+        bottom.plot(*strokes, color=style.COLOURS[0], linewidth=0.5, solid_capstyle="butt")
         if group % 2:
             bottom.axhspan(row - 0.5, row + 0.5, color="#ececec", linewidth=0, zorder=0)
     bottom.set_yticks(range(len(marks)), list(marks))

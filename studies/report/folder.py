@@ -47,7 +47,7 @@ def _for_paper(block: Block, report: Report) -> str:
     """Write a table as LaTeX. Its caption's first sentence is the title, and the rest are notes."""
     assert block.shown is not None
     title, _, rest = block.text.partition(". ")
-    source = f"{report.title}: {report.subtitle}." if report.subtitle else ""
+    source = f"Data: {report.subtitle.replace(' · ', ', ')}." if report.subtitle else ""
     stand_ins = [caution for caution in merged(report.cautions) if caution.code == Code.STAND_IN]
     notes = [rest, source, *(caution.partition(". ")[0].rstrip(".") + "." for caution in stand_ins)]
     return as_latex(block.shown, title.rstrip("."), list(filter(None, notes)))
@@ -57,6 +57,11 @@ def _draft(report: Report, folder: Path) -> None:
     """Write a whole report into an empty folder."""
     for part in ("figures", "tables"):
         (folder / part).mkdir(parents=True)
+    # The tables come first, while a second process may still be painting.
+    texts = {f"tables/{name}.csv": as_csv(table) for name, table in report.tables.items()}
+    for block in report.blocks:
+        if block.shown is not None:
+            texts[f"tables/{block.name}.tex"] = _for_paper(block, report)
     images = {}
     for name, (png, pdf) in zip(
         report.figures, painter.finish(report.figures.values()), strict=True
@@ -64,10 +69,6 @@ def _draft(report: Report, folder: Path) -> None:
         (folder / "figures" / f"{name}.png").write_bytes(png)
         (folder / "figures" / f"{name}.pdf").write_bytes(pdf)
         images[name] = png
-    texts = {f"tables/{name}.csv": as_csv(table) for name, table in report.tables.items()}
-    for block in report.blocks:
-        if block.shown is not None:
-            texts[f"tables/{block.name}.tex"] = _for_paper(block, report)
     texts["report.html"] = report_page(report, images)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")

@@ -17,7 +17,6 @@ from studies.inputs.options import Options
 from studies.report.content import Report
 from studies.report.steps import listed, with_band
 
-_TITLE = "Responses to the shock: Bubble"
 _KINDS_OF_BAND = ("kilian", "wild", "block", "posterior")
 CHECK_DRAWS = 500
 QUARTERLY_DISCOUNTS = (0.99, 0.75)
@@ -130,7 +129,7 @@ def _plot(
             checks[name].responses.estimate.sel(shock=["bubble"])
         )
     caption = "Responses to the bubble shock under each check, over the baseline's band."
-    report.figure("robustness", plot_responses(lines, data.labels, _TITLE), caption)
+    report.figure("robustness", plot_responses(lines, data.labels), caption)
     if measures:
         each = [
             checks[name].responses.select(shocks=["bubble"], variables=[name]) for name in measures
@@ -138,7 +137,7 @@ def _plot(
         caption = "Each other measure, in a VAR where it replaces the variable that it stands for."
         report.figure(
             "firm_measures",
-            plot_responses({"": Responses.joined(each)}, data.labels, _TITLE),
+            plot_responses({"": Responses.joined(each)}, data.labels),
             caption,
         )
 

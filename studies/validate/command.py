@@ -109,7 +109,7 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
         both = {"With bubbles": found.estimated, "Placebo": trial.placebo.estimated}
         report.figure(
             f"{name}_placebo",
-            plot_responses(both, title="Responses to the shock: bubble"),
+            plot_responses(both),
             "What the estimator calls a bubble shock, with and without bubbles.",
         )
         report.table(f"{name}_placebo", trial.placebo.estimated.to_frame())
