@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -14,7 +14,7 @@ from empirics.core.parallel import generator
 from empirics.core.types import Array
 from empirics.errors import EmpiricsError
 from empirics.identification.stack import Resampling
-from empirics.var import _bootstrap, sims_zha
+from empirics.var import _bootstrap, _moments, sims_zha
 from empirics.var._conjugate import Minnesota, NormalWishart
 from empirics.var._form import Levels, Ratio
 
@@ -168,8 +168,12 @@ class Estimation:
         return lambda count, rng: sims_zha.draw_posterior(rows, prior, n, count, rng)
 
     def _bootstrapper(self, method: str, seed: int, jobs: int | None, draws: int) -> Sampler:
+        fit: Callable[[Array], Estimate] = self.fit
+        is_plain = self.prior is None and self.exogenous is None and self.used.all()
+        if is_plain and _moments.is_precise(self.series, self.estimate.covariance):
+            fit = partial(_moments.least_squares, lags=self.lags)
         bootstrap = _bootstrap.Bootstrap(
-            self.series, self.used, self.exogenous, self.estimate, self.fit, method, seed
+            self.series, self.used, self.exogenous, self.estimate, fit, method, seed
         )
         # Shrinkage is a bias that is wanted, so only least squares is corrected.
         if self.prior is None:

@@ -47,7 +47,8 @@ def _for_paper(block: Block, report: Report) -> str:
     """Write a table as LaTeX. Its caption's first sentence is the title, and the rest are notes."""
     assert block.shown is not None
     title, _, rest = block.text.partition(". ")
-    source = f"Data: {report.subtitle.replace(' · ', ', ')}." if report.subtitle else ""
+    about = report.subtitle.replace(" · ", ", ")
+    source = f"Source: {report.title} ({about})." if about else ""
     stand_ins = [caution for caution in merged(report.cautions) if caution.code == Code.STAND_IN]
     notes = [rest, source, *(caution.partition(". ")[0].rstrip(".") + "." for caution in stand_ins)]
     return as_latex(block.shown, title.rstrip("."), list(filter(None, notes)))

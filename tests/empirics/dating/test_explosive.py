@@ -84,6 +84,14 @@ def test_a_planted_bubble_is_dated():
     assert (tested.sequences["bsadf_critical"] > tested.sequences["adf_critical"]).iloc[1:].all()
 
 
+@pytest.mark.parametrize(("periods", "is_too_short"), [(30, True), (2, False)])
+def test_a_last_spell_that_is_too_short_to_count_is_called_so(periods, is_too_short):
+    y = walk(145) + 100
+    y.iloc[120:] += 3 * 1.15 ** np.arange(25)
+    latest = Explosive(y).fit(300, min_duration=periods).findings()[2]
+    assert ", above its critical" in latest and ("not yet for long" in latest) == is_too_short
+
+
 @pytest.mark.filterwarnings("ignore::empirics.errors.ScaleWarning")
 def test_the_wild_bootstrap_holds_its_size_when_volatility_jumps():
     rng, rejected = np.random.default_rng(0), {"simulation": 0, "wild": 0}
