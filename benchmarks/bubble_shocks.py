@@ -2,8 +2,9 @@
 
 import tracemalloc
 
+import numpy as np
 import pandas as pd
-from _measure import shared, show, timed
+from _measure import Times, shared, show, timed
 from puremacro.var.identify.maxshare import identify_maxshare
 from statsmodels.tsa.api import VAR
 
@@ -17,14 +18,18 @@ data = loading.load("shocks", Options(data=str(shared() / "data"), end="2017Q4")
 model, values = BubbleVAR(data.panel), data.panel.to_numpy()
 print(f"{values.shape[1]} variables, {len(values)} quarters, 4 lags, 40 horizons, 2,000 draws")
 peer = {"p": 4, "target_idx": 3, "max_fev_at": 41, "horizon": 40, "n_bootstrap": 2000}
-runs = {
-    "The default bootstrap and its bands, all cores": timed(lambda: model.fit().responses.bands()),
-    "The same on one core": timed(lambda: model.fit(jobs=1).responses.bands()),
-    "puremacro: plain bootstrap, one shock": timed(lambda: identify_maxshare(values, **peer), 3),
-    "statsmodels: Monte Carlo bands, Cholesky": timed(
-        lambda: VAR(values).fit(4).irf_errband_mc(orth=True, repl=2000, steps=40), 1
+contestants = {
+    "The default bootstrap and its bands, all cores": (lambda: model.fit().responses.bands(), 5),
+    "The same on one core": (lambda: model.fit(jobs=1).responses.bands(), 5),
+    "puremacro: plain bootstrap, one shock": (lambda: identify_maxshare(values, **peer), 1),
+    "statsmodels: Monte Carlo bands, Cholesky": (
+        lambda: VAR(values).fit(4).irf_errband_mc(orth=True, repl=2000, steps=40),
+        1,
     ),
 }
+# They take turns, so that all meet the same load on the machine.
+rounds = [[timed(*each) for each in contestants.values()] for _ in range(5)]
+runs = dict(zip(contestants, map(Times._make, np.median(rounds, axis=0)), strict=True))
 for name, times in runs.items():
     show(name, times)
 both, one, puremacro, statsmodels = (times.wall for times in runs.values())

@@ -194,8 +194,11 @@ def responses(slopes: Array, impact: Array, derived: Array, horizon: int) -> Arr
     The result has shape (..., horizon + 1, n + m, shocks).
     """
     state = propagate(slopes, impact, horizon)
-    own = state[..., : slopes.shape[-2], :]
-    return np.concatenate([own, derived[..., None, :, :] @ state], axis=-2)
+    n = slopes.shape[-2]
+    paths = np.empty((*state.shape[:-2], n + derived.shape[-2], state.shape[-1]))
+    paths[..., :n, :] = state[..., :n, :]
+    np.matmul(derived[..., None, :, :], state, out=paths[..., n:, :])
+    return paths
 
 
 def effects(paths: Array, vectors: Array, horizon: int) -> tuple[Array, Array]:

@@ -7,9 +7,15 @@ import numpy as np
 
 from empirics.core.types import Array
 
+_AT_ONCE = 200_000
+"""Values that are sorted together, few enough to stay in the processor's cache."""
+
 
 def quantiles_of(draws: Array, probabilities: Sequence[float]) -> list[Array]:
     """Return quantiles along the first axis, leaving out NaN. NumPy's own way is far slower."""
+    if draws.ndim > 2 and draws.size > _AT_ONCE:
+        parts = [quantiles_of(part, probabilities) for part in draws.swapaxes(0, 1)]
+        return list(np.stack(parts, axis=1))
     ordered = np.array(np.moveaxis(draws, 0, -1), order="C")  # Contiguous rows sort fastest.
     ordered.sort()  # NaN sorts last.
     last = np.full((*ordered.shape[:-1], 1), ordered.shape[-1] - 1)

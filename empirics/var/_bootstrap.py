@@ -17,7 +17,7 @@ STREAM = 2
 _BIAS_STREAM = 1
 _BIAS_DRAWS = 1000
 """The first stage makes this many draws, or as many as the second if that is fewer."""
-_BISECTIONS = 7
+_BISECTIONS, _FEW_BISECTIONS = 7, 4
 _SMALL_STATE = 32
 """Up to this many regressors the full search is cheap, and it gives release 1's very draws."""
 _LOCAL_TO_UNITY = 1.5
@@ -56,14 +56,21 @@ def resample(
     return drawn[:, :periods], blocks.take(picks, axis=0).reshape(count, -1)[:, :periods]
 
 
+def _largest_steps(
+    values: Array, steps: Array, passes: Callable[[Array], Array], bisections: int
+) -> Array:
+    """Return the largest share of its step, short of 1, that each of a stack can lose and pass."""
+    shares = np.zeros((len(values), 1, 1))
+    for part in 0.5 ** np.arange(1, bisections + 1) if len(values) else ():
+        shares[passes(values - (shares + part) * steps)] += part
+    return shares
+
+
 def _largest_shares(values: Array, bias: Array, passes: Callable[[Array], Array]) -> Array:
     """Return the largest share of the bias, up to 1, that each of a stack can lose and pass."""
-    shares = passes(values - bias).astype(float)
-    short = np.flatnonzero(shares == 0)
-    for step in 0.5 ** np.arange(1, _BISECTIONS + 1) if len(short) else ():
-        tried = shares[short] + step
-        shares[short] += step * passes(values[short] - tried[:, None, None] * bias)
-    return shares[:, None, None]
+    shares, short = np.ones((len(values), 1, 1)), ~passes(values - bias)
+    shares[short] = _largest_steps(values[short], bias, passes, _BISECTIONS)
+    return shares
 
 
 def correct_bias(
@@ -71,27 +78,27 @@ def correct_bias(
 ) -> tuple[Array, Array]:
     """Subtract the bias from a stack of slopes, as far as each one's roots stay below ``limit``.
 
-    Kilian's (1998) limit is 1, and slopes that are already past it are left as they are. Nearly
-    always it is one real root that crosses it, which a small determinant shows. A ``guided`` search
-    goes by that, and turns to the full rule only where its answer then fails the full test.
+    Kilian's (1998) limit is 1, and slopes that stay past it are left as they are. Mostly it is one
+    real root that crosses it, which a small determinant shows. A ``guided`` search goes by that,
+    and where its answer then fails the full test, searches below that answer in sixteenths.
 
     Returns the slopes, and a bound on each one's roots: ``limit``, or infinity if it is past that.
     """
     within = partial(algebra.converges, discount=1 / limit)
-    corrected, bounds = slopes.copy(), np.full(len(slopes), np.inf)
-    open_ = np.arange(len(slopes))
+    steps = np.zeros_like(slopes)
     if guided:
-        sums, step = (algebra.summed_lags(each, 1 / limit) for each in (slopes, bias))
-        open_ = open_[algebra.passes_determinant(sums)]
-        shares = _largest_shares(sums[open_], step, algebra.passes_determinant)
-        tried = slopes[open_] - shares * bias
-        passed = within(tried)
-        corrected[open_[passed]], bounds[open_[passed]] = tried[passed], limit
-        open_ = open_[~passed]
-    if len(open_) and len(open_ := open_[within(slopes[open_])]):
-        corrected[open_] -= bias * _largest_shares(slopes[open_], bias, within)
-        bounds[open_] = limit
-    return corrected, bounds
+        sums, of_bias = (algebra.summed_lags(each, 1 / limit) for each in (slopes, bias))
+        inside = algebra.passes_determinant(sums)
+        steps[inside] = bias * _largest_shares(sums[inside], of_bias, algebra.passes_determinant)
+        failed = np.flatnonzero(inside)[~within((slopes - steps)[inside])]
+        shares = _largest_steps(slopes[failed], steps[failed], within, _FEW_BISECTIONS)
+        steps[failed] *= shares
+        unmoved = failed[shares.ravel() == 0]
+        inside[unmoved] = within(slopes[unmoved])
+    else:
+        inside = within(slopes)
+        steps[inside] = bias * _largest_shares(slopes[inside], bias, within)
+    return slopes - steps, np.where(inside, limit, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
