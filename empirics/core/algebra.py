@@ -193,12 +193,25 @@ def responses(slopes: Array, impact: Array, derived: Array, horizon: int) -> Arr
 
     The result has shape (..., horizon + 1, n + m, shocks).
     """
-    state = propagate(slopes, impact, horizon)
-    n = slopes.shape[-2]
-    paths = np.empty((*state.shape[:-2], n + derived.shape[-2], state.shape[-1]))
-    paths[..., :n, :] = state[..., :n, :]
-    np.matmul(derived[..., None, :, :], state, out=paths[..., n:, :])
-    return paths
+    (n, size), shocks = slopes.shape[-2:], impact.shape[-1]
+    leading, lags, width = slopes.shape[:-2], size // n, n + derived.shape[-2]
+    # The derived variables join the VAR, with their own equations and no weight in any.
+    known = np.nan_to_num(derived)
+    ahead = known[..., :n] @ slopes
+    ahead[..., :-n] += known[..., n:]
+    by_lag = np.concatenate([slopes, ahead], axis=-2).reshape(*leading, width, lags, n)
+    oldest_first = np.zeros((*leading, width, lags, width))
+    oldest_first[..., :n] = by_lag[..., ::-1, :]
+    weights = oldest_first.reshape(*leading, width, -1)
+
+    paths = np.zeros((*leading, lags + horizon, width, shocks))
+    paths[..., lags - 1, :, :] = np.concatenate([impact, known[..., :n] @ impact], axis=-2)
+    flat = paths.reshape(*leading, -1, shocks)
+    for h in range(horizon):
+        recent = flat[..., h * width : (h + lags) * width, :]
+        np.matmul(weights, recent, out=paths[..., h + lags, :, :])
+    paths.swapaxes(-2, -3)[..., n:, :, :][np.isnan(derived).any(axis=-1)] = np.nan
+    return paths[..., lags - 1 :, :, :]
 
 
 def effects(paths: Array, vectors: Array, horizon: int) -> tuple[Array, Array]:

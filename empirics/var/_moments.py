@@ -27,7 +27,8 @@ def _cross_products(samples: Array, lags: int) -> tuple[Array, Array]:
     centre = np.full((1, periods), 1 / periods) @ samples
     centred = samples - centre  # Levels are far from zero, and would cost precision.
     by_lag = sliding_window_view(centred, rows, axis=1)[:, ::-1].mT
-    means = (np.full((1, rows), 1 / rows) @ by_lag).reshape(count, size)
+    place = np.arange(periods) - np.arange(lags, -1, -1)[:, None]
+    means = (((place >= 0) & (place < rows)) / rows @ centred).reshape(count, size)
     top = (by_lag.mT @ by_lag[:, :1]).reshape(count, size, n).mT
 
     # Lagging two series once more gains the product of an earlier row, and loses the last one's.
