@@ -74,13 +74,13 @@ def _largest_shares(values: Array, bias: Array, passes: Callable[[Array], Array]
 
 
 def correct_bias(
-    slopes: Array, bias: Array, limit: float = 1.0, guided: bool = False
+    slopes: Array, bias: Array, limit: float = 1.0, guided: bool = False, again: int = _BISECTIONS
 ) -> tuple[Array, Array]:
     """Subtract the bias from a stack of slopes, as far as each one's roots stay below ``limit``.
 
     Kilian's (1998) limit is 1, and slopes that stay past it are left as they are. Mostly it is one
     real root that crosses it, which a small determinant shows. A ``guided`` search goes by that,
-    and where its answer then fails the full test, searches below that answer in sixteenths.
+    and where its answer then fails the full test, bisects ``again`` times below that answer.
 
     Returns the slopes, and a bound on each one's roots: ``limit``, or infinity if it is past that.
     """
@@ -91,7 +91,7 @@ def correct_bias(
         inside = algebra.passes_determinant(sums)
         steps[inside] = bias * _largest_shares(sums[inside], of_bias, algebra.passes_determinant)
         failed = np.flatnonzero(inside)[~within((slopes - steps)[inside])]
-        shares = _largest_steps(slopes[failed], steps[failed], within, _FEW_BISECTIONS)
+        shares = _largest_steps(slopes[failed], steps[failed], within, again)
         steps[failed] *= shares
         unmoved = failed[shares.ravel() == 0]
         inside[unmoved] = within(slopes[unmoved])
@@ -140,7 +140,10 @@ class Bootstrap:
         """
         assert self.bias is not None
         if self.method == "persistent":
-            return correct_bias(slopes, self.bias, 1 + _LOCAL_TO_UNITY / len(self.used), True)
+            limit = 1 + _LOCAL_TO_UNITY / len(
+                self.used
+            )  # A rough figure, so a rough search serves.
+            return correct_bias(slopes, self.bias, limit, guided=True, again=_FEW_BISECTIONS)
         return correct_bias(slopes, self.bias, guided=slopes.shape[-1] > _SMALL_STATE)
 
     @cached_property
