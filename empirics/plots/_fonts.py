@@ -24,7 +24,8 @@ def _cut(source: Path, target: Path) -> None:
     from fontTools import subset
 
     options = subset.Options(glyph_names=True, legacy_kern=True, notdef_outline=True)
-    options.drop_tables += ["MATH", "FFTM"]
+    options.hinting = False  # Hints serve pixels, which a PDF does not have.
+    options.drop_tables += ["MATH", "FFTM", "GDEF", "GPOS", "GSUB"]  # The old table still kerns.
     with subset.load_font(str(source), options) as font:
         cutter = subset.Subsetter(options)
         cutter.populate(text="".join(_LETTERS))
@@ -39,7 +40,7 @@ def is_ready() -> bool:
     """Offer the slim family to Matplotlib, first making it in Matplotlib's cache if need be."""
     try:
         for weight, name in _FILES.items():
-            copy = Path(mpl.get_cachedir(), f"slim-{mpl.__version__}-{name}")
+            copy = Path(mpl.get_cachedir(), f"latin-{mpl.__version__}-{name}")
             if not copy.exists():
                 _cut(Path(mpl.get_data_path(), "fonts", "ttf", name), copy)
             font_manager.get_font(copy)  # Fails if the file is damaged.
