@@ -44,6 +44,7 @@ def plot_answers(
     """Draw ``variables`` side by side. With ``shared``, all are in percent, on a scale per row."""
     columns, responses = len(variables), answers[0].responses
     figure, panels = grid(len(answers) * columns, columns, height=1.9)
+    figure.suptitle("Responses to a one-point tightening", x=0.01, ha="left", fontsize=10)
     entries: dict[str, Any] = {}
     for row, answer in enumerate(answers):
         line = panels[row * columns : (row + 1) * columns]

@@ -17,8 +17,6 @@ def merged(cautions: Iterable[str]) -> list[Caution]:
     """Return the cautions about this run, with one sentence for all the stand-ins."""
     specific = [caution for caution in in_order(cautions) if caution.code not in _BACKGROUND]
     stand_ins = [each for each in specific if each.code == Code.STAND_IN and each.subject]
-    if len(stand_ins) < 2:
-        return specific
     subjects = "; ".join(dict.fromkeys(caution.subject for caution in stand_ins))
     sentence = Caution(
         Code.STAND_IN,

@@ -25,11 +25,6 @@ def study(options: Options, form: str | None = None, sign: str | None = None) ->
     report.cautions += fitted.cautions
     report.settings |= result.model.settings() | fitted.drawing
     report.settings |= {"bands": result.kind_of_bands, "shrinkage": fitted.shrinkage}
-    report.headline = _headline(result)
-    report.table("panel", data.panel)
-    for name, table in result.tables().items():
-        if name not in ("episodes", "overvaluation"):  # Those come from the ratio form.
-            report.table(name, table)
 
     with collecting():  # Every refit would repeat what the first has said of the data.
         _both_forms(report, fitted, options)
@@ -39,6 +34,14 @@ def study(options: Options, form: str | None = None, sign: str | None = None) ->
         _fragility.add(report, result, data, options)
         robustness.add(report, result, data, fitted.drawing, options)
         _adequacy(report, result)
+
+    # These come last, so that the figures are being painted meanwhile.
+    report.headline = _headline(result) | report.headline
+    report.table("panel", data.panel)
+    for name, table in result.tables().items():
+        # The sections' own tables stay, and only the ratio form dates overvaluation.
+        if name not in (*report.tables, "episodes", "overvaluation"):
+            report.table(name, table)
     return report
 
 
