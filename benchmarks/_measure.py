@@ -1,11 +1,13 @@
 """What the benchmarks share. Run each from the project's root: python benchmarks/NAME.py."""
 
+import itertools
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -50,18 +52,25 @@ class Run(NamedTuple):
     status: int
 
 
-def _memory(process: psutil.Process) -> int:
-    try:
-        return sum(each.memory_info().rss for each in [process, *process.children()])
-    except psutil.Error:  # One of them has just ended.
-        return 0
+def _peak_memory(process: psutil.Popen) -> int:
+    """Watch a process and its children until it ends."""
+    peak, family = 0, [process]
+    for look in itertools.count():
+        if process.poll() is not None:
+            break
+        with suppress(psutil.Error):  # One of them has just ended.
+            if look % 10 == 0:  # This search takes enough of a core to slow a parallel command.
+                family = [process, *process.children()]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        time.sleep(0.05)
+    return peak
 
 
 def run_command(arguments: Sequence[object], environment: Mapping[str, str]) -> Run:
     """Run ``bubbles`` in a scratch folder, keeping its bytecode as an installed package does."""
     inherited = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryDirectory() as folder:
-        start, peak = time.perf_counter(), 0
+        start = time.perf_counter()
         process = psutil.Popen(
             [sys.executable, "-m", "studies", *map(str, arguments)],
             cwd=folder,
@@ -69,9 +78,7 @@ def run_command(arguments: Sequence[object], environment: Mapping[str, str]) -> 
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        while process.poll() is None:
-            peak = max(peak, _memory(process))
-            time.sleep(0.05)
+        peak = _peak_memory(process)
         return Run(time.perf_counter() - start, peak / 1e6, process.returncode)
 
 
