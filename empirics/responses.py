@@ -250,10 +250,11 @@ class Responses:
         ax : Axes or sequence of Axes, optional
             Your own axes, one for each panel.
         """
-        from empirics.plots.responses import plot_responses
+        from empirics.plots.responses import plot_responses, shock_title
 
-        chosen = self.select(shocks=[shock or self.shocks[0]], variables=variables)
-        return plot_responses({"": chosen}, labels, ax=ax)
+        shock = shock or self.shocks[0]
+        chosen = self.select(shocks=[shock], variables=variables)
+        return plot_responses({"": chosen}, labels, shock_title(self, shock, labels), ax)
 
     def __repr__(self) -> str:
         bands = "no bands"

@@ -159,7 +159,7 @@ class Comparison(Result):
         ax: Any = None,
     ) -> Figure:
         """Internal: draw the same with other models' aligned responses."""
-        from empirics.plots.responses import plot_responses
+        from empirics.plots.responses import plot_responses, shock_title
 
         sets = {"Data": self.data, "Model": self.model, **others}
         edges = dict(zip(("lower", "upper"), self._edges(), strict=True))
@@ -172,9 +172,7 @@ class Comparison(Result):
         if self.data.regimes:
             sets = {k: v.in_regime(regime or self.data.regimes[0]) for k, v in sets.items()}
         sets["Data"] = sets["Data"].select(variables=variables)
-        return plot_responses(
-            sets, labels, f"Responses to the shock: {label(self.data.shocks[0])}", ax
-        )
+        return plot_responses(sets, labels, shock_title(self.data, self.data.shocks[0]), ax)
 
 
 def compare(

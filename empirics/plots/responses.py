@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from empirics.responses import Responses
 
 
+def shock_title(responses: Responses, shock: str, labels: Mapping[str, str] | None = None) -> str:
+    """Name the shock of a figure. The label of a variable of the same name is not the shock's."""
+    words = label(shock, None if shock in responses.variables else labels)
+    return f"Responses to the shock: {words}"
+
+
 @styled
 def plot_responses(
     sets: Mapping[str, Responses],
@@ -44,9 +50,7 @@ def plot_responses(
     columns = 2 if count in (2, 4) else 4 if count in (7, 8) else 3
     figure, panels = grid(count, columns, ax=ax)
     if ax is None:
-        shock = first.shocks[0]  # A variable of the same name may have a label, which is its own.
-        words = label(shock, None if shock in first.variables else labels)
-        title = title or f"Responses to the shock: {words}"
+        title = title or shock_title(first, first.shocks[0], labels)
         figure.suptitle(textwrap.fill(title, 100), x=0.01, ha="left", fontsize=10)
     entries: dict[str, Any] = {}
     for place, (axes, variable) in enumerate(zip(panels, first.variables, strict=True)):

@@ -9,7 +9,6 @@ from empirics.comparison import Recovery
 from empirics.comparison.alignment import align
 from empirics.comparison.samples import MEASURES
 from empirics.core.cautions import Code
-from empirics.core.labels import label
 from empirics.errors import EmpiricsError
 from empirics.plots.distributions import plot_distributions
 from empirics.plots.responses import plot_responses
@@ -74,7 +73,7 @@ def _true_against_estimated(
         }
         report.figure(
             f"{name}_{regime}" if regime else name,
-            plot_responses(own, title=f"Responses to the shock: {label(pair.data.shocks[0])}"),
+            plot_responses(own),
             f"The true responses, and the median and 90% range of the estimates, scaled to a unit "
             f"effect on the {unit[0].replace('_', ' ')} at horizon {unit[1]}.",
         )

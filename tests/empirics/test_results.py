@@ -1,5 +1,6 @@
 """What every result promises: words, tables, LaTeX, a figure and a face in a notebook."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -8,6 +9,7 @@ from empirics.core.result import Result
 from empirics.dating import Explosive, ExplosivePanel, Outcome, score_signal
 from empirics.errors import EmpiricsError
 from empirics.identification import Recursive
+from empirics.responses import Responses
 from empirics.structural import GuerronHiranoJinnai, MiaoWangXu, MsOlg
 from empirics.structural.miao_wang_xu.parameters import table_2_priors
 from empirics.switching import SwitchingSVAR
@@ -96,6 +98,15 @@ def test_paths_need_a_name_only_where_there_is_a_choice():
     low = both.paths(regime="low_finance")
     assert list(low["gdp"]) == list(both.estimate.loc["low_finance", "policy", "gdp"].values)
     assert both.select(variables=["gdp"], horizon=0).paths(regime="low_finance").shape == (1, 1)
+
+
+@pytest.mark.parametrize("variables", [None, ["gdp"]])
+def test_a_shock_never_takes_the_label_of_a_variable_of_its_name(variables):
+    names = {"shocks": ["rate", "news"], "variables": ["gdp", "rate"]}
+    drawn = Responses.from_arrays(np.ones((2, 2, 3)), **names)
+    labels = {"rate": "Three-month bill", "news": "News about TFP"}
+    titles = [drawn.plot(each, labels, variables=variables).get_suptitle() for each in drawn.shocks]
+    assert [title.partition(": ")[2] for title in titles] == ["Rate", "News about TFP"]
 
 
 def test_models_and_their_outputs_introduce_themselves():
