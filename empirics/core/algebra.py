@@ -174,26 +174,14 @@ def converges(slopes: Array, discount: float = 1.0) -> Array:
     return verdicts
 
 
-def propagate(slopes: Array, impact: Array, horizon: int) -> Array:
-    """Return the state's response to impulses ``impact`` of shape (..., n, shocks).
+def responses(slopes: Array, impact: Array, horizon: int, derived: Array | None = None) -> Array:
+    """Return the responses to impulses ``impact`` of shape (..., n, shocks).
 
-    The result is a view of shape (..., horizon + 1, np, shocks). Its first n rows are y.
-    """
-    n, size = slopes.shape[-2:]
-    # Later periods come first, so that each period's state is one slice.
-    path = np.zeros((*impact.shape[:-2], horizon * n + size, impact.shape[-1]))
-    path[..., horizon * n : (horizon + 1) * n, :] = impact
-    for row in range(horizon * n, 0, -n):
-        np.matmul(slopes, path[..., row : row + size, :], out=path[..., row - n : row, :])
-    return sliding_window_view(path, size, axis=-2)[..., ::-n, :, :].swapaxes(-1, -2)
-
-
-def responses(slopes: Array, impact: Array, derived: Array, horizon: int) -> Array:
-    """Return the responses of y and of ``derived`` weights on the state, shape (..., m, np).
-
-    The result has shape (..., horizon + 1, n + m, shocks).
+    The result has shape (..., horizon + 1, n + m, shocks). It holds y, and then the m variables
+    that ``derived``, of shape (..., m, np), defines as weights on the state.
     """
     (n, size), shocks = slopes.shape[-2:], impact.shape[-1]
+    derived = slopes[..., :0, :] if derived is None else derived
     leading, lags, width = slopes.shape[:-2], size // n, n + derived.shape[-2]
     # The derived variables join the VAR, with their own equations and no weight in any.
     known = np.nan_to_num(derived)

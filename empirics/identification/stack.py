@@ -78,7 +78,7 @@ class Stack:
     def paths(self) -> Array:
         """Responses to the Cholesky shocks, shape (draws, reach + 1, variables, n)."""
         derived = self._on_state[:, len(self.columns) :]
-        return algebra.responses(self.estimate.slopes, self.factor, derived, self.reach)
+        return algebra.responses(self.estimate.slopes, self.factor, self.reach, derived)
 
     def weights(self, target: Target) -> Array:
         """Return a target's weights on the variables."""

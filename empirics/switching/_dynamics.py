@@ -53,7 +53,7 @@ class RegimeForms:
     def variance_shares(self) -> Array:
         """Return shares with regimes fixed, (draws, C, variance regimes, shocks, n, horizons)."""
         n, shown = self.impact.shape[-1], list(self.design.shocks.values())
-        paths = algebra.propagate(self.slopes, self.impact, self.design.horizon)[..., :n, :]
+        paths = algebra.responses(self.slopes, self.impact, self.design.horizon)
         squares = (paths**2).cumsum(axis=2).transpose(0, 1, 4, 3, 2)
         variances = 1 / self.zeta[:, None]
         total = variances @ squares.reshape(*squares.shape[:3], -1)

@@ -77,7 +77,7 @@ def shares_at_median(result: Regimes) -> dict[str, pd.DataFrame]:
     slopes = -np.diff(sums, axis=2, append=0).reshape(count, n, -1)
     impact = np.median(_calm_impact(forms), axis=0)
 
-    responses = algebra.propagate(slopes, impact, design.horizon)[..., :n, :]
+    responses = algebra.responses(slopes, impact, design.horizon)
     variances = (responses**2).cumsum(axis=1)
     shares = variances[..., design.place("policy_rate")] / variances.sum(axis=-1)
     return {

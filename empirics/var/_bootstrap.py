@@ -140,9 +140,8 @@ class Bootstrap:
         """
         assert self.bias is not None
         if self.method == "persistent":
-            limit = 1 + _LOCAL_TO_UNITY / len(
-                self.used
-            )  # A rough figure, so a rough search serves.
+            # The limit is a rough figure, so a rough search for it serves.
+            limit = 1 + _LOCAL_TO_UNITY / len(self.used)
             return correct_bias(slopes, self.bias, limit, guided=True, again=_FEW_BISECTIONS)
         return correct_bias(slopes, self.bias, guided=slopes.shape[-1] > _SMALL_STATE)
 

@@ -62,7 +62,7 @@ def stock_price_shock(observed: pd.DataFrame, data: EstimationData, seed: int) -
     sampler = Estimation(values, lags, used).sampler("posterior", seed, 1, _VAR_DRAWS)
     models = sampler((0, _VAR_DRAWS)).estimate
     impact = models.covariance[..., :1] / np.sqrt(models.covariance[..., :1, :1])
-    paths = algebra.propagate(models.slopes, impact, _VAR_HORIZON)[:, :, : len(SHOWN)]
+    paths = algebra.responses(models.slopes, impact, _VAR_HORIZON)
     draws = paths.transpose(0, 3, 2, 1)
     return Responses.from_arrays(
         np.median(draws, axis=0), shocks=["stock_price"], variables=SHOWN, draws=draws, level=0.68
