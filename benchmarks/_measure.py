@@ -66,15 +66,19 @@ def _peak_memory(process: psutil.Popen) -> int:
     return peak
 
 
+def as_installed(settings: Mapping[str, str]) -> dict[str, str]:
+    """Return an environment with ``settings`` that keeps bytecode, as an installation does."""
+    return {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"} | dict(settings)
+
+
 def run_command(arguments: Sequence[object], environment: Mapping[str, str]) -> Run:
-    """Run ``bubbles`` in a scratch folder, keeping its bytecode as an installed package does."""
-    inherited = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    """Run ``bubbles`` in a scratch folder."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         process = psutil.Popen(
             [sys.executable, "-m", "studies", *map(str, arguments)],
             cwd=folder,
-            env={**inherited, **environment},
+            env=as_installed(environment),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

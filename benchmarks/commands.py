@@ -2,22 +2,27 @@
 
     python benchmarks/commands.py [PART ...] [--release FOLDER]
 
-The part ``race`` needs a checkout of release 1, named by ``--release`` or BUBBLES_RELEASE_1. The
-two releases take turns, so that both meet the same load. The part ``long`` times the long commands.
+The parts ``race`` and ``tests`` need a checkout of release 1, named by ``--release`` or
+BUBBLES_RELEASE_1. The two releases take turns, so that both meet the same load. The part ``long``
+times the long commands.
 """
 
 import argparse
 import os
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 from statistics import median
 
-from _measure import command, run_command, shared
+from _measure import as_installed, command, run_command, shared
 
 ROOT = Path(__file__).parents[1]
 TARGETS = {"shocks": 0.4, "run": 0.5, "monitor": 0.5}
 FIRST_RUN_TARGET = 0.65
 ROUNDS = 3
+MAKE_TEST = ("pytest", "-q", "-n", "auto", "--dist", "loadfile", "-m", "not slow")
 
 
 def compare(
@@ -49,6 +54,32 @@ def race(release: Path) -> None:
             compare(f"bubbles {words}", words, releases, ROUNDS, target)
 
 
+def quick_tests(folder: Path) -> float:
+    """Run ``make test``'s command in a checkout, print its last line, and return the seconds."""
+    start = time.perf_counter()
+    finished = subprocess.run(
+        [sys.executable, "-m", *MAKE_TEST],
+        cwd=folder,
+        env=as_installed({"PYTHONPATH": str(folder), "BUBBLES_SHARED": str(shared())}),
+        capture_output=True,
+        text=True,
+    )
+    assert not finished.returncode, finished.stdout[-2000:] + finished.stderr
+    print(f"{folder.name}: {finished.stdout.splitlines()[-1]}", flush=True)
+    return time.perf_counter() - start
+
+
+def race_tests(release: Path) -> None:
+    """Time each release's own quick tests. A first round, which compiles, is not counted."""
+    rounds = [[quick_tests(each) for each in (release.resolve(), ROOT)] for _ in range(1 + ROUNDS)]
+    then, now = map(median, zip(*rounds[1:], strict=True))
+    ratios = ", ".join(f"{ours / theirs:.2f}" for theirs, ours in rounds[1:])
+    print(
+        f"make test {now:.0f} s; release 1 {then:.0f} s; ratio {now / then:.2f} (target 1); "
+        f"by round {ratios}"
+    )
+
+
 def long_commands() -> None:
     """Time the commands that have a budget in seconds."""
     data = ("--data", shared() / "data")
@@ -61,10 +92,11 @@ def long_commands() -> None:
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", default=["race", "long"])
+parser.add_argument("parts", nargs="*", default=["race", "tests", "long"])
 parser.add_argument("--release", type=Path, default=os.environ.get("BUBBLES_RELEASE_1"))
 asked = parser.parse_args()
-if "race" in asked.parts:
-    race(asked.release or parser.error("Name a checkout of release 1 with --release."))
+for part, work in {"race": race, "tests": race_tests}.items():
+    if part in asked.parts:
+        work(asked.release or parser.error("Name a checkout of release 1 with --release."))
 if "long" in asked.parts:
     long_commands()
