@@ -1,5 +1,4 @@
 import os
-from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -18,13 +17,6 @@ def shared():
             pytest.fail(f"BUBBLES_REQUIRE_ALL=1 forbids skipping: {reason}", pytrace=False)
         pytest.skip(reason)
     return Path(folder).resolve()
-
-
-@pytest.fixture(autouse=True)
-def _one_painter(request, monkeypatch):
-    """Paint figures in the test's own process, because the test workers already fill the cores."""
-    if not request.node.get_closest_marker("second_painter"):
-        monkeypatch.setattr("empirics.plots.painter.second_process", nullcontext)
 
 
 @pytest.fixture

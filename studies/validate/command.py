@@ -21,6 +21,7 @@ from studies.report.steps import listed
 from studies.validate._trials import Trial, failures_of, notes_of, run_trials, scores
 
 SAMPLES, SAMPLES_FOR_ALL = 1000, 200
+_VERBS = {"recovered": "recovers", "partly": "partly recovers", "missed": "misses"}
 _RULES = (
     "Bubble and shock are median correlations with the truth. Dates is the median share of bubbly "
     "periods that a method flags, less the share of other periods. From 0.7 counts as recovered, "
@@ -116,25 +117,32 @@ def _describe(report: Report, model: StructuralModel, method: str, trial: Trial)
 
 
 def _sentence(row: pd.Series) -> str:
-    parts = []
+    """Say what one method finds in one model, or nothing if no question applies to it."""
+    clauses = []
     if not np.isnan(row["bubble"]):
-        raw = (
-            ""
-            if np.isnan(row["raw_price"])
-            else f", against {row['raw_price']:.2f} for the raw price"
+        raw = "" if np.isnan(row["raw_price"]) else f", and the raw price {row['raw_price']:z.2f}"
+        clauses.append(
+            f"{_VERBS[row['bubble_verdict']]} the bubble: its estimate has a correlation of "
+            f"{row['bubble']:z.2f} with the truth{raw}"
         )
-        parts.append(f"the bubble: {row['bubble_verdict']} (correlation {row['bubble']:.2f}{raw})")
     if not np.isnan(row["shock"]):
-        parts.append(f"the shocks: {row['shock_verdict']} ({row['shock']:.2f})")
+        clauses.append(
+            f"{_VERBS[row['shock_verdict']]} the shocks, with a correlation of {row['shock']:z.2f}"
+        )
     if not np.isnan(row["dates"]):
-        parts.append(
-            f"the dates: {row['dates_verdict']} (hits less false alarms {row['dates']:.2f})"
+        clauses.append(
+            f"{_VERBS[row['dates_verdict']]} the dates: the share of bubbly periods that it flags, "
+            f"less the share of other periods, is {row['dates']:z.2f}"
         )
     if not np.isnan(row["power"]):
-        parts.append(f"whether there is a bubble: found in {row['power']:.0%} of samples")
-    sentences = [f"{row['method']}, on {'; on '.join(parts)}."] if parts else []
+        clauses.append(f"finds a bubble in {row['power']:.0%} of samples")
+    name = f"method '{row['method']}'"
+    sentences = [
+        f"It {clause}." if place else f"The {name} {clause}."
+        for place, clause in enumerate(clauses)
+    ]
     if row["without_bubbles"] != "no placebo":
-        subject = "it" if parts else f"the method '{row['method']}'"
+        subject = "it" if clauses else f"the {name}"
         sentences.append(f"Without bubbles {subject} {row['without_bubbles']}.")
     return " ".join(sentences)
 

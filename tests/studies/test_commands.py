@@ -28,7 +28,6 @@ COLUMNS = {
 }
 
 
-@pytest.mark.second_painter
 def test_the_main_job_writes_the_promised_files(bubbles, tmp_path):
     output = bubbles("run", "--draws", 200, "--out", "out").stdout
     assert output.rstrip().endswith("index.html") and "stand-ins" in output
