@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/bubbles run $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow" $(ARGS)
 
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n auto -m slow $(ARGS)

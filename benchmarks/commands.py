@@ -22,7 +22,6 @@ ROOT = Path(__file__).parents[1]
 TARGETS = {"shocks": 0.4, "run": 0.5, "monitor": 0.5}
 FIRST_RUN_TARGET = 0.65
 ROUNDS = 3
-MAKE_TEST = ("pytest", "-q", "-n", "auto", "--dist", "loadfile", "-m", "not slow")
 
 
 def compare(
@@ -55,10 +54,10 @@ def race(release: Path) -> None:
 
 
 def quick_tests(folder: Path) -> float:
-    """Run ``make test``'s command in a checkout, print its last line, and return the seconds."""
+    """Run a checkout's ``make test`` with our Python, print its last line, and return seconds."""
     start = time.perf_counter()
     finished = subprocess.run(
-        [sys.executable, "-m", *MAKE_TEST],
+        ["make", "-s", "test", f"BIN={Path(sys.executable).parent}", "-o", ".venv/installed-dev"],
         cwd=folder,
         env=as_installed({"PYTHONPATH": str(folder), "BUBBLES_SHARED": str(shared())}),
         capture_output=True,

@@ -1,7 +1,21 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
+
+
+def pytest_configure(config):
+    """Keep each parallel test worker on one core, since together they already fill the machine.
+
+    A test that needs threads, or a second process to paint figures, must therefore set ``jobs``.
+    """
+    gc.set_threshold(200_000)  # As the command line does.
+    if hasattr(config, "workerinput"):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy reads this on its first import.
+        from empirics.core import parallel
+
+        parallel.cores = lambda: 1
 
 
 @pytest.fixture(scope="session")

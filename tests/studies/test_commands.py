@@ -29,7 +29,7 @@ COLUMNS = {
 
 
 def test_the_main_job_writes_the_promised_files(bubbles, tmp_path):
-    output = bubbles("run", "--draws", 200, "--out", "out").stdout
+    output = bubbles("run", "--draws", 200, "--jobs", 2, "--out", "out").stdout
     assert output.rstrip().endswith("index.html") and "stand-ins" in output
     for name, columns in COLUMNS.items():
         table = pd.read_csv(tmp_path / "out" / f"{name.replace('/', '/tables/')}.csv")
@@ -88,6 +88,8 @@ def test_several_models_are_ranked_and_a_run_repeats_exactly(bubbles, tmp_path):
         "linear",
         "--draws",
         400,
+        "--jobs",
+        2,
     )
     assert "the order is mine, linear" in output.stdout
     (tmp_path / "s.toml").unlink()

@@ -136,7 +136,7 @@ def test_an_interrupted_run_resumes_to_the_same_draws(tmp_path, stage):
         model.fit(**QUICK, checkpoint=tmp_path, seed=1)
     with pytest.raises(EmpiricsError, match="differs in: data"):
         SwitchingSVAR(PANEL + 1, OWN, lags=1).fit(**QUICK, checkpoint=tmp_path)
-    resumed, whole = model.fit(**QUICK, checkpoint=tmp_path), model.fit(**QUICK, jobs=1)
+    resumed, whole = model.fit(**QUICK, checkpoint=tmp_path, jobs=2), model.fit(**QUICK, jobs=1)
     np.testing.assert_array_equal(resumed._posterior.states.theta, whole._posterior.states.theta)
     pd.testing.assert_frame_equal(resumed.mdd, whole.mdd, check_exact=True)
 

@@ -111,9 +111,10 @@ def test_posterior_variances_follow_their_inverse_chi_squared():
 
 
 def test_draws_depend_on_the_seed_and_not_on_the_workers():
-    same, other = (BubbleVAR(PANEL).fit(200, **k) for k in ({"jobs": 1}, {"seed": 1}))
-    pd.testing.assert_frame_equal(same.tables()["irf"], RESULT.tables()["irf"], check_exact=True)
-    assert not other.tables()["irf"].equals(RESULT.tables()["irf"])
+    settings = {"jobs": 1}, {"jobs": 2}, {"seed": 1}
+    one, two, other = (BubbleVAR(PANEL).fit(600, **each).tables()["irf"] for each in settings)
+    pd.testing.assert_frame_equal(one, two, check_exact=True)
+    assert not other.equals(one)
 
 
 def test_excluded_periods_have_no_weight():

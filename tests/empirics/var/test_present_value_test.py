@@ -71,6 +71,7 @@ def test_it_says_so_when_no_stable_model_meets_the_present_value():
 
 def test_the_result_depends_on_the_seed_and_not_on_the_workers():
     result = BubbleVAR(ratio_economy()[0]).fit(0)
-    one, two, other = (result.present_value_test(299, **k) for k in ({"jobs": 1}, {}, {"seed": 1}))
+    settings = {"jobs": 1}, {"jobs": 2}, {"seed": 1}
+    one, two, other = (result.present_value_test(299, **each) for each in settings)
     np.testing.assert_array_equal(one.null, two.null)
     assert not np.array_equal(one.null, other.null)
