@@ -63,7 +63,7 @@ def run_tasks(
             running: Iterable[tuple[Outcome, list[Caution]]] = (
                 future.result() for future in futures
             )
-        elif jobs == 1 or len(tasks) <= 1:
+        elif len(tasks) <= 1 or (jobs or cores()) == 1:
             running = map(heeding, tasks)
         else:
             # Unlike an executor's, this pool's threads do not hold up an interrupted program.
