@@ -14,14 +14,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from _measure import as_installed, command, run_command, shared
 
 ROOT = Path(__file__).parents[1]
 TARGETS = {"shocks": 0.4, "run": 0.5, "monitor": 0.5}
 FIRST_RUN_TARGET = 0.65
-ROUNDS = 3
+ROUNDS, TEST_ROUNDS = 3, 5
 
 
 def compare(
@@ -70,8 +70,9 @@ def quick_tests(folder: Path) -> float:
 
 def race_tests(release: Path) -> None:
     """Time each release's own quick tests. A first round, which compiles, is not counted."""
-    rounds = [[quick_tests(each) for each in (release.resolve(), ROOT)] for _ in range(1 + ROUNDS)]
-    then, now = map(median, zip(*rounds[1:], strict=True))
+    folders = release.resolve(), ROOT
+    rounds = [[quick_tests(each) for each in folders] for _ in range(1 + TEST_ROUNDS)]
+    then, now = map(mean, zip(*rounds[1:], strict=True))
     ratios = ", ".join(f"{ours / theirs:.2f}" for theirs, ours in rounds[1:])
     print(
         f"make test {now:.0f} s; release 1 {then:.0f} s; ratio {now / then:.2f} (target 1); "
